@@ -1,0 +1,1 @@
+"""Reading, building, verifying and printing the critical-value tables."""

@@ -1,0 +1,53 @@
+"""Batches of work on all cores, with results in order."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import TypeVar
+
+from exactstats.design import whole_number
+from exactstats.progress import progress
+
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+
+
+def thread_count() -> int:
+    """``EXACTSTATS_THREADS``, or else the number of cores that this process may use."""
+    if setting := os.environ.get("EXACTSTATS_THREADS"):
+        return whole_number("EXACTSTATS_THREADS", int(setting) if setting.isdigit() else setting)
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def in_threads(
+    work: Callable[[Item], Outcome], items: Sequence[Item], label: str
+) -> Iterator[Outcome]:
+    """Yield ``work(item)`` for each item in order.
+
+    Only one batch per thread is under way at a time, so memory does not grow with the number of
+    items, and an interrupt waits for just those batches.
+    """
+    threads = min(thread_count(), len(items))
+    with progress(label, len(items)) as advance:
+        if threads <= 1:
+            for item in items:
+                yield work(item)
+                advance(1)
+            return
+        with ThreadPoolExecutor(threads) as pool:
+            pending: deque[Future[Outcome]] = deque()
+            try:
+                for item in items:
+                    pending.append(pool.submit(work, item))
+                    if len(pending) > threads:
+                        yield pending.popleft().result()
+                        advance(1)
+                while pending:
+                    yield pending.popleft().result()
+                    advance(1)
+            finally:
+                for future in pending:
+                    future.cancel()

@@ -1,0 +1,1 @@
+"""Null distributions, the choice of engine, and critical values."""

@@ -1,0 +1,163 @@
+"""P-values, critical values and null distributions from sample sizes alone."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from decimal import Decimal
+from fractions import Fraction
+
+from exactstats.design import DEFAULT_RESAMPLES, Design, Options, Rng, level
+from exactstats.null.answers import critical_values, rejection_tail, result_of
+from exactstats.null.choice import choose_law
+from exactstats.null.distribution import NullDistribution, as_number
+from exactstats.null.law import Goal
+from exactstats.procedures.typed import rounded_from
+from exactstats.report import number, probability
+from exactstats.results import CriticalValue, Result
+from exactstats.statistics.base import Statistic
+from exactstats.statistics.registry import resolve
+
+
+def pvalue(
+    statistic: str | Statistic,
+    sizes: Sequence[int],
+    observed: float | Fraction | Decimal,
+    *,
+    alternative: str = "two-sided",
+    population: int | None = None,
+    ties: Sequence[int] | None = None,
+    estimated: str | None = None,
+    method: str = "auto",
+    n_resamples: int = DEFAULT_RESAMPLES,
+    rng: Rng = None,
+    break_ties: bool = False,
+) -> Result:
+    """The p-value of an observed statistic.
+
+    Parameters
+    ----------
+    statistic : str or PathStatistic
+        The statistic.
+    sizes : sequence of int
+        ``(n,)`` for one sample, ``(n, m)`` for two, ``(n1, n2, n3, ...)`` for more.
+    observed : float, Fraction or Decimal
+        The value of the statistic. Where a decimal is the rounding of just one attainable value,
+        a note says so and ``components["attainable"]`` holds that value's result.
+    alternative : {"two-sided", "less", "greater"}
+        As in R's test of the same name.
+    population : int, optional
+        For ``ks``: the size of the finite population from which both samples were drawn.
+    ties : sequence of int, optional
+        The lengths of the pooled tie blocks in order, or with `population` the population's.
+    estimated : {"normal"}, optional
+        For one sample: the mean and the variance of a normal law were estimated.
+    method : str
+        "auto", "exact", "bounded", "numerical", "monte-carlo", "asymptotic" or "moment-fit".
+    n_resamples, rng, break_ties
+        For Monte Carlo; see `two_sample`.
+
+    Returns
+    -------
+    Result
+
+    Examples
+    --------
+    >>> from fractions import Fraction
+    >>> import exactstats as es
+    >>> es.pvalue("ks", (15, 15), Fraction(7, 15)).exact_pvalue()
+    Fraction(390193, 5170584)
+    """
+    design = Design.checked(
+        sizes, ties=ties, alternative=alternative, population=population, estimated=estimated
+    )
+    measure, value = resolve(statistic, design), as_number("observed", observed)
+    options = Options.checked(method, n_resamples, rng, break_ties)
+    law = choose_law(measure, design, options, Goal(value))
+    result = result_of(measure, design, value, rejection_tail(law, measure, alternative, value))
+    meant = rounded_from(observed, law, measure.sides(alternative)[0])
+    if meant is None:
+        return result
+    other = result_of(measure, design, meant, rejection_tail(law, measure, alternative, meant))
+    note = (
+        f"{observed} is not attainable, but it is the rounding of "
+        f"{number(other.statistic, other.exact_statistic)}, whose p-value is "
+        f"{probability(other.pvalue, other.log_pvalue)}"
+    )
+    return replace(result, notes=(*result.notes, note), components={"attainable": other})
+
+
+def critical_value(
+    statistic: str | Statistic,
+    sizes: Sequence[int],
+    alpha: float | Fraction = 0.05,
+    *,
+    alternative: str = "two-sided",
+    population: int | None = None,
+    ties: Sequence[int] | None = None,
+    estimated: str | None = None,
+    method: str = "auto",
+    n_resamples: int = DEFAULT_RESAMPLES,
+    rng: Rng = None,
+) -> CriticalValue:
+    """The least extreme attainable value that rejects at level `alpha`.
+
+    Parameters
+    ----------
+    statistic, sizes, alternative, population, ties, estimated, method, n_resamples, rng
+        As for `pvalue`.
+    alpha : float or Fraction
+        The level, taken as it is written: 0.1 is exactly 1/10.
+
+    Returns
+    -------
+    CriticalValue
+        From the shipped tables where they apply, and otherwise computed.
+
+    Examples
+    --------
+    >>> import exactstats as es
+    >>> critical = es.critical_value("ks", (20, 25), 0.05, population=100)
+    >>> critical.exact_value, round(critical.size, 6)
+    (Fraction(7, 20), 0.04559)
+    """
+    design = Design.checked(
+        sizes, ties=ties, alternative=alternative, population=population, estimated=estimated
+    )
+    options = Options.checked(method, n_resamples, rng)
+    return critical_values(resolve(statistic, design), design, options, [level(alpha)])[0]
+
+
+def null_distribution(
+    statistic: str | Statistic,
+    sizes: Sequence[int],
+    *,
+    alternative: str = "two-sided",
+    population: int | None = None,
+    ties: Sequence[int] | None = None,
+    estimated: str | None = None,
+    method: str = "auto",
+    n_resamples: int = DEFAULT_RESAMPLES,
+    rng: Rng = None,
+) -> NullDistribution:
+    """The law of a statistic under the null hypothesis.
+
+    Parameters
+    ----------
+    statistic, sizes, alternative, population, ties, estimated, method, n_resamples, rng
+        As for `pvalue`.
+
+    Returns
+    -------
+    NullDistribution
+
+    Examples
+    --------
+    >>> import exactstats as es
+    >>> es.null_distribution("ks", (3, 3)).atoms()
+    ([Fraction(1, 3), Fraction(2, 3), Fraction(1, 1)], [8, 10, 2])
+    """
+    design = Design.checked(
+        sizes, ties=ties, alternative=alternative, population=population, estimated=estimated
+    )
+    measure = resolve(statistic, design)
+    law = choose_law(measure, design, Options.checked(method, n_resamples, rng), Goal())
+    return NullDistribution(measure, design, law)

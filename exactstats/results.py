@@ -1,0 +1,162 @@
+"""What the tests and the critical-value look-up return."""
+
+import html
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from exactstats import report
+from exactstats.errors import InputError
+from exactstats.kinds import Side
+from exactstats.version import __version__
+
+
+def _strict(value: Any) -> Any:
+    """`value` in strict JSON, which has no infinities, tuples or fractions."""
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else "Infinity" if value > 0 else "-Infinity"
+    if isinstance(value, Fraction):
+        return report.fraction(value)
+    if isinstance(value, tuple):
+        return [_strict(item) for item in value]
+    if isinstance(value, Mapping):
+        return {key: _strict(item) for key, item in value.items()}
+    return value.to_dict() if isinstance(value, _Report) else value
+
+
+class _Report:
+    def to_dict(self) -> dict[str, Any]:
+        """The fields as strict JSON: fractions as "7/15", and infinities as "Infinity"."""
+        fields = {key: value for key, value in vars(self).items() if not key.startswith("_")}
+        return {**_strict(fields), "version": __version__}
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{html.escape(str(self))}</pre>"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result(_Report):
+    """The outcome of a test.
+
+    Attributes
+    ----------
+    name : str
+        The statistic, as it is named in calls.
+    sizes : tuple of int
+        The number of values used from each sample.
+    statistic : float
+        The observed value; `exact_statistic` is the same as a Fraction, where it is rational.
+    pvalue, log_pvalue : float
+        The p-value, which includes the observed value, and its natural logarithm. The logarithm
+        stays finite where the p-value underflows.
+    method : str
+        How the p-value was computed.
+    bounds : (float, float) or None
+        Where the true p-value lies, in the sense of `method`. None for an approximation.
+    alternative : str or tuple of str
+        As given; `hypothesis` says it in words.
+    seed, n_resamples : int or None
+        What repeats a simulation.
+    components : mapping of str to Result
+        The parts of a combined test. A part may carry an `adjusted_pvalue` for its family.
+    omitted : tuple of int
+        The number of values left out of each sample.
+    notes : tuple of str
+        What a reader should know before quoting the result.
+    """
+
+    name: str
+    sizes: tuple[int, ...]
+    statistic: float
+    pvalue: float
+    log_pvalue: float
+    method: str
+    bounds: tuple[float, float] | None
+    alternative: str | tuple[str, ...]
+    seed: int | None = None
+    components: Mapping[str, "Result"] = field(default_factory=dict, hash=False)
+    n_resamples: int | None = None
+    exact_statistic: Fraction | None = None
+    adjusted_pvalue: float | None = None
+    population: int | None = None
+    omitted: tuple[int, ...] = ()
+    title: str = field(default="", repr=False)
+    symbol: str = field(default="T", repr=False)
+    hypothesis: str = field(default="", repr=False)
+    notes: tuple[str, ...] = field(default=(), repr=False)
+    _exact: Callable[[], Fraction] | None = field(default=None, repr=False, compare=False)
+
+    def exact_pvalue(self) -> Fraction:
+        """The p-value as a fraction, counted in whole numbers when it is asked for.
+
+        Raises
+        ------
+        InputError
+            If the result has no rational p-value.
+        TooLargeError
+            If counting would pass the limits.
+        """
+        if self._exact is None:
+            raise InputError(
+                f"this {self.method} p-value of {self.name!r} is not a ratio of counts, "
+                "so it has no exact fraction"
+            )
+        return self._exact()
+
+    def to_r(self) -> Any:
+        """The result as an R ``htest``, through rpy2."""
+        from exactstats.r.bridge import to_htest
+
+        return to_htest(self)
+
+    def __str__(self) -> str:
+        return report.of_result(self)
+
+
+@dataclass(frozen=True, kw_only=True)
+class CriticalValue(_Report):
+    """Where a test starts to reject.
+
+    Attributes
+    ----------
+    value : float or None
+        The least extreme attainable value whose tail probability is at most `alpha`, or None
+        where there is none. Under a method that is not exact it is the computed quantile.
+    exact_value : Fraction or None
+        The same value, where the statistic is rational.
+    rejects : {">=", "<="}
+        The test rejects when ``statistic rejects value``.
+    size : float
+        The attained level, of both tails where there are two.
+    method : str
+        How the law was computed.
+    bounds : (float, float) or None
+        Where the true `size` lies, in the sense of `method`.
+    source : {"table", "computed"}
+        Whether the answer was looked up.
+    lower, exact_lower : float, Fraction or None
+        A two-sided linear rank test also rejects at `lower` and below, with alpha/2 in each tail.
+    """
+
+    name: str
+    sizes: tuple[int, ...]
+    alpha: float
+    value: float | None
+    exact_value: Fraction | None
+    rejects: Side
+    size: float
+    method: str
+    bounds: tuple[float, float] | None
+    source: str = "computed"
+    lower: float | None = None
+    exact_lower: Fraction | None = None
+    alternative: str = "two-sided"
+    population: int | None = None
+    estimated: str | None = None
+    seed: int | None = None
+    n_resamples: int | None = None
+
+    def __str__(self) -> str:
+        return report.of_critical_value(self)

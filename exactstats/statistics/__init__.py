@@ -1,0 +1,1 @@
+"""What is measured: one small file per family, and no probabilities."""

@@ -1,0 +1,5 @@
+"""One-sample statistics."""
+
+from exactstats.statistics.base import Statistic
+
+STATISTICS: tuple[Statistic, ...] = ()

@@ -1,0 +1,5 @@
+"""Statistics of the values themselves."""
+
+from exactstats.statistics.base import Statistic
+
+STATISTICS: tuple[Statistic, ...] = ()

@@ -1,0 +1,1 @@
+"""Studies of tests: their power, and audits of other implementations."""

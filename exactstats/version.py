@@ -1,0 +1,3 @@
+"""The release number, in the one place that states it."""
+
+__version__ = "0.1.0"

@@ -1,0 +1,3 @@
+"""The checks here share the seeded Hypothesis profile of the unit tests."""
+
+import tests.conftest  # noqa: F401
