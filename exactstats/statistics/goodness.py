@@ -1,5 +1,151 @@
-"""One-sample statistics."""
+"""One-sample statistics, as Zhang (2001) defines them in sections 2, 3 and 19.
 
-from exactstats.statistics.base import Statistic
+Each is a function of U_(1) <= ... <= U_(n), the null's distribution function at the sorted data.
+They take log U and log(1 - U), so that a value far out in either tail keeps its weight, and they
+work along the last axis, so that one call serves many samples.
+"""
 
-STATISTICS: tuple[Statistic, ...] = ()
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from exactstats.design import Design
+from exactstats.errors import InputError
+from exactstats.kinds import Floats
+from exactstats.statistics.base import Direction, Statistic
+
+# Two values, once standardised, are always -0.707 and 0.707.
+FEWEST_FOR_NORMALITY = 3
+
+
+@dataclass(frozen=True)
+class Uniforms:
+    """log U_(i) and log(1 - U_(i)), with i along the last axis."""
+
+    log_cdf: Floats
+    log_sf: Floats
+
+    @classmethod
+    def of(cls, cdf: Floats) -> "Uniforms":
+        """From sorted values of the distribution function."""
+        with np.errstate(divide="ignore"):
+            return cls(np.log(cdf), np.log1p(-cdf))
+
+    @classmethod
+    def of_fitted_normal(cls, samples: Floats) -> "Uniforms":
+        """From samples, each referred to the normal law with its own mean and n - 1 deviation."""
+        from scipy.special import log_ndtr
+
+        ordered = np.sort(samples, axis=-1)
+        # Scaling by a power of two is exact, and keeps the squares within the range of a double.
+        ordered = np.ldexp(ordered, -np.frexp(np.abs(ordered).max(axis=-1, keepdims=True))[1])
+        # So is taking off one of the values, where they are large and close together.
+        ordered = ordered - ordered[..., ordered.shape[-1] // 2, None]
+        centred = ordered - ordered.mean(axis=-1, keepdims=True)
+        scores = centred / centred.std(axis=-1, ddof=1, keepdims=True)
+        return cls(log_ndtr(scores), log_ndtr(-scores))
+
+    @property
+    def n(self) -> int:
+        """The sample size."""
+        return int(self.log_cdf.shape[-1])
+
+    @cached_property
+    def below(self) -> Floats:
+        """i - 1/2: how many observations lie below the i-th, counting half of it."""
+        return np.arange(self.n, dtype=float) + 0.5
+
+    @cached_property
+    def above(self) -> Floats:
+        """n - i + 1/2."""
+        return self.n - self.below
+
+    @cached_property
+    def deviations(self) -> Floats:
+        """U_(i) - (i - 1/2)/n."""
+        return np.exp(self.log_cdf) - self.below / self.n
+
+
+def _d_plus(u: Uniforms) -> Floats:
+    return np.asarray(((u.below + 0.5) / u.n - np.exp(u.log_cdf)).max(axis=-1))
+
+
+def _d_minus(u: Uniforms) -> Floats:
+    return np.asarray(((u.above + 0.5) / u.n - np.exp(u.log_sf)).max(axis=-1))
+
+
+def _ks(u: Uniforms) -> Floats:
+    return np.asarray(np.maximum(_d_plus(u), _d_minus(u)))
+
+
+def _cvm(u: Uniforms) -> Floats:
+    return np.asarray((u.deviations**2).sum(axis=-1) + 1 / (12 * u.n))
+
+
+def _watson(u: Uniforms) -> Floats:
+    return np.asarray(u.n * u.deviations.var(axis=-1) + 1 / (12 * u.n))
+
+
+def _ad(u: Uniforms) -> Floats:
+    return np.asarray((-2 / u.n * (u.below * u.log_cdf + u.above * u.log_sf) - 1).sum(axis=-1))
+
+
+def _zk(u: Uniforms) -> Floats:
+    lower = u.below * (np.log(u.below / u.n) - u.log_cdf)
+    upper = u.above * (np.log(u.above / u.n) - u.log_sf)
+    return np.asarray((lower + upper).max(axis=-1))
+
+
+def _za(u: Uniforms) -> Floats:
+    return np.asarray(-(u.log_cdf / u.above + u.log_sf / u.below).sum(axis=-1))
+
+
+def _zc(u: Uniforms) -> Floats:
+    expected = np.log((u.above - 0.25) / (u.below - 0.25))
+    return np.asarray(((u.log_sf - u.log_cdf - expected) ** 2).sum(axis=-1))
+
+
+@dataclass(frozen=True, eq=False)
+class GoodnessStatistic(Statistic):
+    """A statistic of one sample against a distribution. Large values reject."""
+
+    formula: Callable[[Uniforms], Floats] = field(repr=False)
+    hypothesis: str = field(
+        default="x does not follow the null distribution", kw_only=True, repr=False
+    )
+
+    def evaluate(self, uniforms: Uniforms, alternative: str = "two-sided") -> Floats:
+        """The value for each sample."""
+        formula = {"greater": _d_plus, "less": _d_minus}.get(alternative, self.formula)
+        with np.errstate(over="ignore"):
+            return formula(uniforms)
+
+    def check(self, design: Design) -> None:
+        if len(design.sizes) != 1:
+            raise InputError(f"this {self.name!r} is for one sample, not {len(design.sizes)}")
+        super().check(design)
+        if design.estimated and design.total < FEWEST_FOR_NORMALITY:
+            raise InputError(
+                f"a test of normality needs at least {FEWEST_FOR_NORMALITY} values, "
+                f"not {design.total}: estimating the mean and the variance uses up two"
+            )
+
+
+_DIRECTIONS = {
+    "greater": Direction(">=", "x tends to be smaller than the null distribution says"),
+    "less": Direction(">=", "x tends to be larger than the null distribution says"),
+}
+
+STATISTICS: tuple[GoodnessStatistic, ...] = (
+    GoodnessStatistic(
+        "ks", _ks, title="One-sample Kolmogorov-Smirnov test", symbol="D", directions=_DIRECTIONS
+    ),
+    GoodnessStatistic("cvm", _cvm, title="One-sample Cramer-von Mises test", symbol="W^2"),
+    GoodnessStatistic("ad", _ad, title="One-sample Anderson-Darling test", symbol="A^2"),
+    GoodnessStatistic("watson", _watson, title="One-sample Watson test", symbol="U^2"),
+    GoodnessStatistic("za", _za, title="One-sample Zhang Z_A test", symbol="Z_A"),
+    GoodnessStatistic("zc", _zc, title="One-sample Zhang Z_C test", symbol="Z_C"),
+    GoodnessStatistic("zk", _zk, title="One-sample Zhang Z_K test", symbol="Z_K"),
+)
