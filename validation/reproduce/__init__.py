@@ -1,0 +1,1 @@
+"""The papers' simulations, run again. The command is ``python -m validation.reproduce``."""
