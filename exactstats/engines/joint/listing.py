@@ -1,0 +1,181 @@
+"""Every table of counts by sample and tie block, listed one by one.
+
+The scores may be as large as they like, and a block of tied values costs no more than the ways to
+share it out. So this serves tiny samples, and samples of any size with few distinct values.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+
+import gmpy2
+import numpy as np
+
+from exactstats.budget import UNREACHABLE, Work
+from exactstats.engines.joint.base import (
+    CHUNK_CELLS,
+    VISIT_SECONDS,
+    Chunk,
+    JointEngine,
+    log_assignments,
+)
+from exactstats.kinds import Array, Ints
+from exactstats.progress import progress
+from exactstats.statistics.forms import WORD
+
+# Measured: copying one number of a partial table, and filling one cell in all of them.
+COPY_SECONDS = 7e-9
+CELL_SECONDS = 7e-5
+# Measured: how much slower, and larger, Python's integers are than int64.
+OBJECT_FACTOR = 6
+# No limit that a user could set allows this many tables.
+MAX_LOG_TABLES = math.log(1e13)
+# With more blocks than this, only tiny samples are in reach, and ties hardly lower their count.
+COUNTED_BLOCKS = 2000
+# Logarithms rounded to this grid add up exactly, even to log(MAX_VALUES!).
+LOG_GRID = 2.0**-20
+
+
+def _log_comb(n: int, k: int) -> float:
+    return math.lgamma(n + 1) - math.lgamma(k + 1) - math.lgamma(n - k + 1)
+
+
+def _log_shares(size: int, capacities: Ints) -> float:
+    """About the log of the number of ways to spread `size` things over bins of these sizes."""
+    bins, size = len(capacities), min(size, int(capacities.sum()) - size)
+    if bins > COUNTED_BLOCKS or _log_comb(bins, min(size, bins // 2)) > MAX_LOG_TABLES:
+        return _log_comb(bins + size - 1, size)
+    if (bins - 1) * math.log(size + 1) < 5:
+        return (bins - 1) * math.log(size + 1)
+    ways = np.zeros(size + 1)
+    ways[0] = 1
+    for capacity in np.sort(capacities).tolist():
+        ways = np.cumsum(ways)
+        ways[capacity + 1 :] -= ways[: max(size - capacity, 0)].copy()
+        if ways.max() > math.exp(MAX_LOG_TABLES):
+            return math.inf
+    return math.log(max(ways[-1], 1.0))
+
+
+def _log_factorials(most: int) -> Array:
+    """log(k!) as the real part, which adds up exactly, plus a tiny imaginary part.
+
+    In one double, log(2,000,000!) is off by 4e-9, and so would every probability be.
+    """
+    logs = np.log(np.maximum(np.arange(most + 1), 1))
+    coarse = np.rint(logs / LOG_GRID) * LOG_GRID
+    return np.cumsum(coarse + 1j * (logs - coarse))
+
+
+class ListingEngine(JointEngine):
+    """Any number of samples and scores, where there are few tables."""
+
+    @cached_property
+    def _log_tables(self) -> float:
+        """The least of three upper bounds on the number of tables."""
+        blocks, sizes = self.design.blocks, np.array(self.design.sizes)
+        best = log_assignments(self.design)
+        if self.design.ties is None:
+            return best
+        # The last row or column of a table follows from the others.
+        for margin, other in ((sizes, blocks), (blocks, sizes)):
+            bound = 0.0
+            for size in np.sort(margin)[:-1].tolist():
+                bound += _log_shares(size, other)
+                if bound > min(best, MAX_LOG_TABLES):
+                    bound = math.inf
+                    break
+            best = min(best, bound)
+            if len(sizes) == 2:
+                break
+        return best
+
+    def cells(self) -> float:
+        return math.exp(self._log_tables) if self._log_tables < MAX_LOG_TABLES else math.inf
+
+    @cached_property
+    def _wide(self) -> bool:
+        return max(self.sums.reach) > WORD
+
+    def work(self, passes: float) -> Work:
+        if math.isinf(self.cells()):
+            return UNREACHABLE
+        groups, scores = len(self.sums.sizes), len(self.sums.scores)
+        sums = groups * scores * (OBJECT_FACTOR if self._wide else 1)
+        numbers = self.cells() * (sums + groups + 6)
+        steps = groups * len(self.design.blocks) if sum(self.sums.sizes) > 1 else 0
+        seconds = (groups + 2) * numbers * COPY_SECONDS + steps * CELL_SECONDS
+        return Work(seconds + passes * self.cells() * sums * VISIT_SECONDS, 20 * numbers)
+
+    def _list(
+        self, start: Array, weigh: Callable[[Array, Ints, Ints], Array]
+    ) -> tuple[list[Array], Array]:
+        """The sums and the weight of every table.
+
+        ``weigh(weights, room, taken)`` counts the ways to take `taken` of `room` tied values.
+        """
+        blocks, sizes = self.design.blocks, self.sums.sizes
+        scores = [score.astype(object if self._wide else np.int64) for score in self.sums.scores]
+        if sum(sizes) == 1:
+            return scores, weigh(start, blocks, np.ones_like(blocks))
+        left = np.array(sizes)[:, None]
+        sums = np.zeros((len(sizes) * len(scores), 1), dtype=scores[0].dtype)
+        weights, finished = start, []
+        with progress("Enumerating", len(blocks)) as advance:
+            for block, length in enumerate(blocks.tolist()):
+                later = self.design.total - int(self.design.cuts[block + 1])
+                room = np.full(len(weights), length)
+                for g in range(len(sizes)):
+                    # Samples before g must find the rest of their values in later blocks.
+                    least = np.maximum(left[: g + 1].sum(axis=0) - later, 0)
+                    choices = np.minimum(left[g], room) - least + 1
+                    parent = np.repeat(np.arange(len(choices)), choices)
+                    taken = np.arange(len(parent)) + (least + choices - np.cumsum(choices))[parent]
+                    left, sums = left.take(parent, axis=1), sums.take(parent, axis=1)
+                    room = room[parent]
+                    weights = weigh(weights[parent], room, taken)
+                    left[g] -= taken
+                    room -= taken
+                    for index, score in enumerate(scores, g * len(scores)):
+                        sums[index] += taken.astype(sums.dtype, copy=False) * score[block]
+                going = left.any(axis=0)
+                if not going.all():
+                    finished.append((sums[:, ~going], weights[~going]))
+                    left, sums, weights = left[:, going], sums[:, going], weights[going]
+                advance(1)
+        every_sum, every_weight = zip(*finished, strict=True)
+        return list(np.concatenate(every_sum, axis=1)), np.concatenate(every_weight)
+
+    @cached_property
+    def _chunks(self) -> list[Chunk]:
+        factorials = _log_factorials(self.design.total)
+
+        def weigh(logs: Array, room: Ints, taken: Ints) -> Array:
+            return np.asarray(
+                logs + factorials[room] - factorials[taken] - factorials[room - taken]
+            )
+
+        start = factorials[list(self.design.sizes)].sum() - factorials[-1:]
+        sums, pairs = self._list(start, weigh)
+        logs = pairs.real + pairs.imag
+        parts = (slice(first, first + CHUNK_CELLS) for first in range(0, len(logs), CHUNK_CELLS))
+        return [Chunk([each[at] for each in sums], np.exp(logs[at]), logs[at]) for at in parts]
+
+    def chunks(self) -> Iterator[Chunk]:
+        return iter(self._chunks)
+
+    def counting_work(self) -> Work:
+        words = log_assignments(self.design) / math.log(2**64)
+        # Measured: a binomial coefficient and a product, for numbers of that many words.
+        each = 1e-6 + 4e-8 * words**1.4
+        steps = (len(self.sums.sizes) + 2) * self.cells()
+        plain = self.work(1)
+        return Work(plain.seconds + steps * each, plain.bytes + self.cells() * (128 + 24 * words))
+
+    def counts(self, chosen: Sequence[Array], *, summed: bool) -> Array:
+        comb = np.frompyfunc(gmpy2.comb, 2, 1)
+        _, counts = self._list(
+            np.ones(1, dtype=object), lambda ways, room, taken: ways * comb(room, taken)
+        )
+        kept = counts[np.concatenate(chosen)]
+        return np.array([int(count) for count in ([kept.sum()] if summed else kept)], dtype=object)

@@ -1,0 +1,1 @@
+"""Null laws of functions of several rank sums."""

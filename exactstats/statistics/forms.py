@@ -1,0 +1,160 @@
+"""Sums of whole-number rank scores, and quadratic forms in them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from exactstats.design import Design
+from exactstats.kinds import Array, Floats, Ints
+
+# Whole numbers below this are safe to add in int64.
+WORD = 2**62
+# Several roundings of a double: a product, a sum and the conversion of each operand.
+ROUNDING = 1e-15
+
+
+def _largest(values: Array) -> int:
+    return max(int(values.max()), -int(values.min()))
+
+
+def exact_dot(counts: Ints, *factors: Array) -> int:
+    """The sum of `counts` times the product of the factors, however large it is."""
+    bound = int(counts.sum()) * math.prod(_largest(factor) + 1 for factor in factors)
+    terms = counts if bound < WORD else counts.astype(object)
+    for factor in factors:
+        terms = terms * factor
+    return int(terms.sum())
+
+
+@dataclass(frozen=True, eq=False)
+class ScoreSums:
+    """The sum of each score over each sample but the largest, which the others determine.
+
+    A score has one whole number for each tie block. The sums are listed sample by sample.
+    """
+
+    design: Design
+    scores: tuple[Array, ...]
+
+    @classmethod
+    def centred(cls, design: Design, scores: Sequence[Array]) -> "ScoreSums":
+        """With each score moved to a mean near 0, so that little cancels in floating point."""
+        moved = []
+        for score in scores:
+            near = score - round(Fraction(exact_dot(design.blocks, score), design.total))
+            moved.append(near.astype(np.int64) if _largest(near) < WORD else near)
+        return cls(design, tuple(moved))
+
+    @cached_property
+    def groups(self) -> list[int]:
+        """The samples that are summed over."""
+        sizes = self.design.sizes
+        largest = max(reversed(range(len(sizes))), key=sizes.__getitem__)
+        return [group for group in range(len(sizes)) if group != largest]
+
+    @cached_property
+    def sizes(self) -> list[int]:
+        """The sizes of those samples."""
+        return [self.design.sizes[group] for group in self.groups]
+
+    @cached_property
+    def totals(self) -> list[int]:
+        """Each score summed over the pooled sample."""
+        return [exact_dot(self.design.blocks, score) for score in self.scores]
+
+    @cached_property
+    def reach(self) -> list[float]:
+        """For each score, a bound on the size of any of its sums."""
+        magnitudes = (np.abs(score.astype(float)) for score in self.scores)
+        return [
+            min(float((each * self.design.blocks).sum()), max(self.sizes) * float(each.max()))
+            for each in magnitudes
+        ]
+
+    @cached_property
+    def quanta(self) -> list[float]:
+        """For each score, the least power of two whose multiples add up exactly in doubles."""
+        return [2.0 ** max(math.frexp(reach)[1] - 52, 0) for reach in self.reach]
+
+    @cached_property
+    def rounded(self) -> Floats:
+        """The scores as multiples of their quanta, so that no sum depends on its order."""
+        pairs = zip(self.scores, self.quanta, strict=True)
+        return np.array([np.rint(score.astype(float) / unit) * unit for score, unit in pairs])
+
+    def scatter(self, first: int, second: int) -> int:
+        """N^2 times the covariance of two of the scores over the pooled sample."""
+        products = exact_dot(self.design.blocks, self.scores[first], self.scores[second])
+        return self.design.total * products - self.totals[first] * self.totals[second]
+
+    def observe(self, counts: Ints) -> list[int]:
+        """The sums for one assignment, given as counts by sample and block."""
+        return [exact_dot(counts[group], score) for group in self.groups for score in self.scores]
+
+    def along(self, counts: Array) -> list[Floats]:
+        """The sums of the rounded scores, for counts by replicate, sample and block."""
+        return [counts[:, group] @ score for group in self.groups for score in self.rounded]
+
+
+@dataclass(frozen=True)
+class Square:
+    """weight * (the sum of coefficient * sums[index] - centre)^2."""
+
+    weight: Fraction
+    coefficients: dict[int, int]
+    centre: int
+
+
+@dataclass(frozen=True, eq=False)
+class QuadraticForm:
+    """A sum of squares of linear functions of score sums, whose limit is scale * chi-square."""
+
+    sums: ScoreSums
+    squares: tuple[Square, ...]
+    freedom: int
+    scale: float = 1.0
+
+    @cached_property
+    def denominator(self) -> int:
+        """A denominator that every value shares."""
+        return math.lcm(*(square.weight.denominator for square in self.squares))
+
+    def numerators(self, sums: Sequence[Array]) -> Array:
+        """The exact values, times `denominator`, as Python integers."""
+        whole = [each.astype(object) for each in sums]
+        total = np.zeros(len(whole[0]), dtype=object)
+        for square in self.squares:
+            linear = sum(by * whole[index] for index, by in square.coefficients.items())
+            total += int(square.weight * self.denominator) * (linear - square.centre) ** 2
+        return total
+
+    def values(self, sums: Sequence[Array]) -> Floats:
+        """The values in floating point, for sums that broadcast together."""
+        real = [each.astype(float, copy=False) for each in sums]
+        total = np.zeros(())
+        for square in self.squares:
+            root = math.sqrt(square.weight)
+            linear = np.array(-root * square.centre)
+            for index, by in square.coefficients.items():
+                linear = linear + root * by * real[index]
+            total = total + linear * linear
+        return np.broadcast_to(total, np.broadcast_shapes(*{each.shape for each in real}))
+
+    def noise(self, value: float, *, rounded: bool = False) -> float:
+        """A bound on the error of `values` near `value`, also from `rounded` scores if used."""
+        sums, count = self.sums, len(self.sums.scores)
+        errors = [
+            ROUNDING * reach + (max(sums.sizes) * unit if rounded and unit > 1 else 0)
+            for reach, unit in zip(sums.reach, sums.quanta, strict=True)
+        ]
+        root_error = sum(
+            math.sqrt(square.weight) * abs(by) * errors[index % count]
+            for square in self.squares
+            for index, by in square.coefficients.items()
+        )
+        size = abs(value) if math.isfinite(value) else 0.0
+        return root_error * (2 * math.sqrt(size) + root_error) + 10 * ROUNDING * size
