@@ -90,21 +90,30 @@ def open_executor(
     elif count == 1:
         yield InProcess()
     else:
-        from loky import ProcessPoolExecutor
-
-        # Ctrl-C reaches the whole process group, and only this process should answer it.
-        pool = ProcessPoolExecutor(
-            count,
-            env=_ONE_THREAD,
-            initializer=signal.signal,
-            initargs=(signal.SIGINT, signal.SIG_IGN),
-        )
+        pool = _local_pool(count)
         try:
             yield pool
         except BaseException:
             pool.shutdown(kill_workers=True)
             raise
         pool.shutdown()
+
+
+def _local_pool(count: int) -> Any:
+    from loky import ProcessPoolExecutor
+
+    class Pool(ProcessPoolExecutor):  # type: ignore[misc]
+        """Killing loky's workers fails every waiting future, which a cancelled one refuses."""
+
+        def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Any:
+            future = super().submit(fn, *args, **kwargs)
+            fail = future.set_exception
+            future.set_exception = lambda error: future.cancelled() or fail(error)
+            return future
+
+    # Ctrl-C reaches the whole process group, and only this process should answer it.
+    ignored = (signal.SIGINT, signal.SIG_IGN)
+    return Pool(count, env=_ONE_THREAD, initializer=signal.signal, initargs=ignored)
 
 
 def _connect(scheduler: str) -> Any:
