@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -23,11 +23,14 @@ def _largest(values: Array) -> int:
 
 def exact_dot(counts: Ints, *factors: Array) -> int:
     """The sum of `counts` times the product of the factors, however large it is."""
-    bound = int(counts.sum()) * math.prod(_largest(factor) + 1 for factor in factors)
-    terms = counts if bound < WORD else counts.astype(object)
-    for factor in factors:
-        terms = terms * factor
-    return int(terms.sum())
+    bound = int(counts.sum()) * math.prod(
+        WORD if factor.dtype == object else _largest(factor) + 1 for factor in factors
+    )
+    kind, used = np.int64 if bound < WORD else object, np.flatnonzero(counts)
+    terms = [factor[used].astype(kind, copy=False) for factor in factors]
+    if counts.max() > 1:
+        terms.append(counts[used].astype(kind))
+    return int(reduce(np.multiply, terms).sum())
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +49,8 @@ class ScoreSums:
         moved = []
         for score in scores:
             near = score - round(Fraction(exact_dot(design.blocks, score), design.total))
-            moved.append(near.astype(np.int64) if _largest(near) < WORD else near)
+            small = all(abs(each) < WORD for each in near) if near.dtype == object else True
+            moved.append(near.astype(np.int64) if small else near)
         return cls(design, tuple(moved))
 
     @cached_property
@@ -67,9 +71,13 @@ class ScoreSums:
         return [exact_dot(self.design.blocks, score) for score in self.scores]
 
     @cached_property
+    def _real(self) -> list[Floats]:
+        return [score.astype(float) for score in self.scores]
+
+    @cached_property
     def reach(self) -> list[float]:
         """For each score, a bound on the size of any of its sums."""
-        magnitudes = (np.abs(score.astype(float)) for score in self.scores)
+        magnitudes = map(np.abs, self._real)
         return [
             min(float((each * self.design.blocks).sum()), max(self.sizes) * float(each.max()))
             for each in magnitudes
@@ -83,8 +91,8 @@ class ScoreSums:
     @cached_property
     def rounded(self) -> Floats:
         """The scores as multiples of their quanta, so that no sum depends on its order."""
-        pairs = zip(self.scores, self.quanta, strict=True)
-        return np.array([np.rint(score.astype(float) / unit) * unit for score, unit in pairs])
+        pairs = zip(self._real, self.quanta, strict=True)
+        return np.array([np.rint(score / unit) * unit for score, unit in pairs])
 
     def scatter(self, first: int, second: int) -> int:
         """N^2 times the covariance of two of the scores over the pooled sample."""

@@ -18,7 +18,7 @@ from exactstats.statistics.forms import ScoreSums
 # Small enough for a chunk and its temporaries to stay in the second-level cache.
 CHUNK_CELLS = 1 << 16
 # Measured: evaluating a statistic on one cell, comparing it and adding up the weight.
-VISIT_SECONDS = 5e-9
+VISIT_SECONDS = 6e-9
 # Counts are held in doubles, which end at exp(709).
 MAX_LOG_COUNT = 690.0
 # Doubles hold every whole number below this.

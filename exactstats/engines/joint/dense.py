@@ -32,7 +32,7 @@ from exactstats.progress import progress
 from exactstats.statistics.forms import WORD
 
 # Measured: adding one cell to another, and setting up the addition of one box to another.
-ADD_SECONDS = 1.2e-9
+ADD_SECONDS = 2e-9
 BOX_SECONDS = 8e-6
 # Past this many lattice nodes the boxes cannot fit, and even the estimate would be slow.
 MAX_NODES = 1_000_000

@@ -1,5 +1,6 @@
 """Score sums of random assignments."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,18 +14,20 @@ from exactstats.statistics.forms import ScoreSums
 # Replicates drawn abreast: enough to fill the vector units, few enough to stay in the first cache.
 LANES = 128
 # Measured, for one replicate: a random number drawn abreast, and one count or sum updated abreast.
-DRAW_SECONDS = 1.0e-9
+DRAW_SECONDS = 1.2e-9
 UPDATE_SECONDS = 4e-10
-# Measured: one value picked by shuffling, while the values fit the cache and when they do not.
-PICK_SECONDS = 8e-9
-FAR_PICK_SECONDS = 3e-8
-CACHED_VALUES = 100_000
+# A batch holds too few replicates this slow to fill a vector, and they then take far longer.
+SLOWEST_ABREAST = 6e-3
+# Measured, for one value dealt or picked: while all of them fit the cache, and when they do not.
+DEAL_SECONDS = (1e-8, 1.8e-8)
+PICK_SECONDS = (1e-8, 1.5e-7)
+CACHED_VALUES = 50_000
 # Measured: turning one sum into its part of a statistic.
 SUM_SECONDS = 1e-8
 
 
 @kernel
-def _deal(key: np.uint64, first: int, items: Floats, sizes: Array, out: Floats) -> None:
+def _abreast(key: np.uint64, first: int, items: Floats, sizes: Array, out: Floats) -> None:
     """Deal the values in order. Each goes to a sample in proportion to the places it has left.
 
     left[g] and sums[g] are totals over the samples up to g, so the choice is one comparison each.
@@ -58,6 +61,26 @@ def _deal(key: np.uint64, first: int, items: Floats, sizes: Array, out: Floats) 
 
 
 @kernel
+def _deal(key: np.uint64, first: int, items: Floats, sizes: Array, out: Floats) -> None:
+    """Shuffle the labels while the values pass in order, so that only the labels need be cached."""
+    total, count = items.shape
+    labels, sums = np.empty(total, np.uint16), np.empty((len(sizes) + 1, count))
+    for r in range(out.shape[1]):
+        origin, start = bits(key, first + r), 0
+        labels[:], sums[:] = len(sizes), 0.0
+        for g in range(len(sizes)):
+            labels[start : start + sizes[g]] = g
+            start += sizes[g]
+        for i in range(total):
+            pick = np.uint64(i + int(uniform(origin, i) * (total - i)))
+            label, labels[pick] = labels[pick], labels[i]
+            for d in range(count):
+                sums[label, d] += items[i, d]
+        for row in range(len(out)):
+            out[row, r] = sums[row // count, row % count]
+
+
+@kernel
 def _shuffle(key: np.uint64, first: int, items: Floats, sizes: Array, out: Floats) -> None:
     """Fisher and Yates's shuffle, as far as the summed samples go, undone after each replicate."""
     total, count = items.shape
@@ -83,17 +106,21 @@ class SumSampler:
     seed: int
 
     @cached_property
-    def _costs(self) -> tuple[float, float]:
+    def _costs(self) -> dict[Callable[..., None], float]:
         total, groups, scores = self.sums.design.total, len(self.sums.sizes), len(self.sums.scores)
-        pick = PICK_SECONDS if total <= CACHED_VALUES else FAR_PICK_SECONDS
-        dealing = total * (DRAW_SECONDS + groups * (scores + 1) * UPDATE_SECONDS)
-        # Each batch of shuffles also lays out the order anew; a thousandth of that is ample.
-        return dealing, sum(self.sums.sizes) * pick + total * 1e-12
+        abreast = total * (DRAW_SECONDS + groups * (scores + 1) * UPDATE_SECONDS)
+        far = total > CACHED_VALUES
+        return {
+            _abreast: abreast if abreast < SLOWEST_ABREAST else 8 * abreast,
+            _deal: total * DEAL_SECONDS[far],
+            _shuffle: sum(self.sums.sizes) * PICK_SECONDS[far],
+        }
 
     @property
     def seconds_each(self) -> float:
         """What one replicate takes."""
-        return min(self._costs) + len(self.sums.sizes) * len(self.sums.scores) * SUM_SECONDS
+        sums = len(self.sums.sizes) * len(self.sums.scores)
+        return min(self._costs.values()) + sums * SUM_SECONDS
 
     @cached_property
     def _items(self) -> Floats:
@@ -102,7 +129,6 @@ class SumSampler:
     def draw(self, first: int, count: int) -> Floats:
         """One row for each sum, and one column for each replicate from number `first`."""
         out = np.zeros((len(self.sums.sizes) * len(self.sums.scores), count))
-        dealing, shuffling = self._costs
-        draw = _deal if dealing < shuffling else _shuffle
+        draw = min(self._costs, key=self._costs.__getitem__)
         draw(key_of(self.seed), first, self._items, np.array(self.sums.sizes), out)
         return out

@@ -85,7 +85,7 @@ class Combiner:
             -special.ndtri_exp(partial.log),
             special.ndtri_exp(partial.log_rest),
         )
-        return self.weights[aspect] / max(self.weights) * quantiles
+        return np.asarray(self.weights[aspect] / max(self.weights) * quantiles)
 
     def join(self, first: Array, second: Array) -> Floats:
         """The two aspects' terms together."""

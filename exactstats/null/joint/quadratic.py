@@ -92,7 +92,7 @@ class QuadraticLaw(Law):
     def _bins(self, values: Floats, side: Side) -> Array:
         """Bins of equal width in sqrt(T) / (1 + sqrt(T)), numbered from the end of the tail."""
         roots = np.sqrt(values)
-        bins = (roots / (roots + 1) * self._bin_count).astype(np.intp)
+        bins: Array = (roots / (roots + 1) * self._bin_count).astype(np.intp)
         return self._bin_count - bins if side == ">=" else bins
 
     @cached_property

@@ -149,7 +149,7 @@ def test_simulation_covers_the_exact_pvalue(name, sizes):
     assert low < exact < high
 
 
-@pytest.mark.parametrize("kernel", [sampler._deal, sampler._shuffle])
+@pytest.mark.parametrize("kernel", [sampler._abreast, sampler._deal, sampler._shuffle])
 def test_samplers_are_uniform_and_ignore_batching(kernel):
     items, sizes = 2.0 ** np.arange(5)[:, None], np.array([2, 1])
     whole, part = np.zeros((2, 60_000)), np.zeros((2, 300))
