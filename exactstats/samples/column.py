@@ -1,0 +1,103 @@
+"""One sample with nothing missing, held without loss of precision."""
+
+from dataclasses import dataclass
+from enum import Enum
+
+import numpy as np
+
+from exactstats.budget import MAX_VALUES
+from exactstats.errors import InputError, TooLargeError
+from exactstats.kinds import Array
+
+# Every whole number up to this size is a double.
+WHOLE_DOUBLES = 2**53
+
+# Times are counted in attoseconds, the finest unit that NumPy has.
+SECOND = 10**18
+DAY = 86_400 * SECOND
+_TICKS = {
+    "W": 7 * DAY,
+    "D": DAY,
+    "h": 3_600 * SECOND,
+    "m": 60 * SECOND,
+    **{unit: 1000**power for power, unit in enumerate(("as", "fs", "ps", "ns", "us", "ms", "s"))},
+}
+
+
+class Scale(Enum):
+    """What values are. Only values on one scale can be put in order."""
+
+    NUMBER = "numbers"
+    DATE = "dates with no time zone"
+    INSTANT = "dates with a time zone"
+    DURATION = "durations"
+    MONTHS = "durations in months"
+    CLOCK = "times of day"
+    CATEGORY = "ordered categories"
+
+
+@dataclass(frozen=True)
+class Column:
+    """Numbers that have the order of a sample's values.
+
+    `values` has a real dtype, or holds Python's int, float, Fraction and Decimal, which compare
+    exactly. Times count units of `tick`, and categories are positions in `levels`. `missing`
+    values fall under `nan_policy`; `masked` ones were left out by the user.
+    """
+
+    values: Array
+    missing: int = 0
+    masked: int = 0
+    scale: Scale = Scale.NUMBER
+    tick: int = 1
+    levels: tuple[object, ...] = ()
+
+
+def check_length(length: int, label: str) -> None:
+    """Refuse a sample past the limit, before it is copied."""
+    if length > MAX_VALUES:
+        raise TooLargeError(f"{label} has {length:,} values, past the limit of {MAX_VALUES:,}")
+
+
+def check_shape(shape: tuple[int, ...], label: str) -> None:
+    """Refuse anything but one row of values."""
+    if not shape:
+        raise InputError(f"{label} is a single value; give a sequence, such as a list")
+    if len(shape) > 1:
+        raise InputError(
+            f"{label} has shape {shape}, and a sample has one dimension; pick one column"
+        )
+    check_length(shape[0], label)
+
+
+def of_numbers(values: Array) -> Column:
+    """From an array with a real dtype."""
+    if values.dtype.kind == "b":
+        return Column(values.astype(np.int64))
+    if values.dtype.kind == "f":
+        absent = np.isnan(values)
+        if missing := int(np.count_nonzero(absent)):
+            return Column(values[~absent], missing)
+    return Column(values)
+
+
+def of_times(values: Array) -> Column:
+    """From an array of datetime64 or timedelta64."""
+    present = values[~np.isnat(values)]
+    scale = Scale.DATE if values.dtype.kind == "M" else Scale.DURATION
+    unit, step = np.datetime_data(values.dtype)
+    if unit in _TICKS:
+        tick = _TICKS[unit] * step
+    elif unit == "generic":
+        scale, tick = Scale.NUMBER, 1
+    elif scale is Scale.DATE:
+        present, tick = present.astype("datetime64[D]"), DAY
+    else:
+        scale, tick = Scale.MONTHS, step * (12 if unit == "Y" else 1)
+    return Column(present.astype(np.int64), len(values) - len(present), scale=scale, tick=tick)
+
+
+def of_codes(codes: Array, levels: tuple[object, ...]) -> Column:
+    """From positions among ordered levels, where a negative one is missing."""
+    present = codes[codes >= 0]
+    return Column(present, len(codes) - len(present), scale=Scale.CATEGORY, levels=levels)

@@ -1,0 +1,92 @@
+"""Samples as doubles, for statistics that use the values and not just their order."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from exactstats.errors import InputError
+from exactstats.kinds import Array, Floats
+from exactstats.samples.column import WHOLE_DOUBLES, Scale
+from exactstats.samples.together import as_objects, gather, nearest_doubles
+
+
+@dataclass(frozen=True)
+class Measured:
+    """Samples of numbers, in the order in which they were given."""
+
+    values: tuple[Floats, ...]
+    omitted: tuple[int, ...]
+
+
+def measure(
+    samples: Sequence[Any],
+    labels: Sequence[str],
+    *,
+    nan_policy: str,
+    digits: int | None,
+    infinite: bool = False,
+    shift: bool = False,
+) -> Measured:
+    """Read the samples as doubles. Infinities are refused unless `infinite`.
+
+    With `shift`, the caller's statistic does not change when every value moves alike. Values that
+    are not doubles, such as 2**60 + 1, are then moved next to zero, where their differences
+    survive. Samples that are compared with each other are refused if rounding would tie them.
+    """
+    together = gather(samples, labels, nan_policy, digits)
+    if together.scale is not Scale.NUMBER:
+        raise InputError(
+            f"{labels[0]} holds {together.scale.value}, and this test needs numbers; "
+            "convert them, or use a rank test such as 'ad'"
+        )
+    doubles = [nearest_doubles(values) for values in together.values]
+    for values, rounded, label in zip(together.values, doubles, labels, strict=True):
+        _check_finite(values, rounded, label, infinite)
+    if not all(map(_are_doubles, together.values)):
+        exact = [as_objects(values) for values in together.values]
+        if shift and (origin := _origin(exact, np.concatenate(doubles))):
+            doubles = [np.array([float(Fraction(v) - origin) for v in each]) for each in exact]
+        if shift or len(exact) > 1:
+            _check_distinct(np.concatenate(exact), np.concatenate(doubles))
+    return Measured(tuple(doubles), together.omitted)
+
+
+def _check_finite(values: Array, rounded: Floats, label: str, infinite: bool) -> None:
+    endless = np.isinf(rounded)
+    if not endless.any():
+        return
+    if (values[endless] != rounded[endless]).any():
+        raise InputError(f"{label} has a value past 1.8e308, the largest double; rescale the data")
+    if not infinite:
+        raise InputError(
+            f"{label} has an infinite value, and this test needs finite ones; "
+            "remove it, or use a rank test such as 'ad'"
+        )
+
+
+def _are_doubles(values: Array) -> bool:
+    if values.dtype.kind in "iu":
+        return bool(values.min() >= -WHOLE_DOUBLES and values.max() <= WHOLE_DOUBLES)
+    return bool(values.dtype == np.float64)
+
+
+def _origin(exact: Sequence[Array], doubles: Floats) -> Fraction:
+    """The value nearest zero, where all are finite and lie on one side of it."""
+    if doubles.min() <= 0 <= doubles.max() or np.isinf(doubles).any():
+        return Fraction(0)
+    return Fraction(np.concatenate(exact)[np.argmin(np.abs(doubles))])
+
+
+def _check_distinct(exact: Array, doubles: Floats) -> None:
+    order = np.argsort(doubles)
+    tied = np.flatnonzero(np.diff(doubles[order].view(np.int64)) == 0)
+    first, second = exact[order[tied]], exact[order[tied + 1]]
+    if (merged := np.flatnonzero(first != second)).size:
+        raise InputError(
+            f"two different values near {float(first[merged[0]]):.17g} are the same double, and "
+            "this test computes in doubles; subtract a common value from the samples, round them "
+            "with digits=, or use a rank test such as 'ad'"
+        )

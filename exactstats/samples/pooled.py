@@ -1,0 +1,73 @@
+"""Samples ranked together."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from exactstats.budget import Work, require
+from exactstats.kinds import Array, Ints
+from exactstats.samples.together import gather, nearest_doubles
+
+# Counts smaller than this are not worth checking against the limit on memory.
+UNCHECKED_BYTES = 1e8
+
+
+@dataclass(frozen=True)
+class Pooled:
+    """Samples as ranks see them: `counts[g, b]` values of sample g lie in the b-th tie block."""
+
+    counts: Ints
+    omitted: tuple[int, ...]
+
+    @cached_property
+    def sizes(self) -> tuple[int, ...]:
+        """The number of values used from each sample."""
+        return tuple(self.counts.sum(axis=1).tolist())
+
+    @cached_property
+    def ties(self) -> tuple[int, ...] | None:
+        """The lengths of the tie blocks, or None where all values differ."""
+        if self.counts.shape[1] == sum(self.sizes):
+            return None
+        return tuple(self.counts.sum(axis=0).tolist())
+
+
+def pool(
+    samples: Sequence[Any], labels: Sequence[str], *, nan_policy: str, digits: int | None
+) -> Pooled:
+    """Rank the samples together. Errors call them by their `labels`."""
+    together = gather(samples, labels, nan_policy, digits)
+    sizes = [len(values) for values in together.values]
+    order, steps = _merged(together.values)
+    group = np.repeat(np.arange(len(sizes), dtype=np.int16), sizes)[order]
+    del order
+    blocks = int(np.count_nonzero(steps)) + 1
+    if (needed := 8.0 * len(sizes) * blocks) > UNCHECKED_BYTES:
+        task = f"ranking {len(sizes):,} samples with {blocks:,} distinct values"
+        require(Work(0.0, needed), task, "round the values with digits=")
+    if blocks == len(group):
+        counts = np.empty((len(sizes), blocks), dtype=np.int64)
+        np.equal(group, np.arange(len(sizes), dtype=np.int16)[:, None], out=counts)
+    else:
+        cell = group * np.int64(blocks)
+        cell[1:] += np.cumsum(steps)
+        counts = np.bincount(cell, minlength=len(sizes) * blocks).reshape(len(sizes), blocks)
+    return Pooled(counts, together.omitted)
+
+
+def _merged(samples: Sequence[Array]) -> tuple[Array, Array]:
+    """The pooled order, up to order within a sample, and where neighbours in it differ."""
+    if samples[0].dtype == object:
+        values = np.concatenate(samples)
+        # Exact comparisons are slow. After a sort by doubles, Python's sort makes one per value.
+        rough = np.argsort(nearest_doubles(values)).tolist()
+        order = np.array(sorted(rough, key=values.tolist().__getitem__))
+    else:
+        # NumPy's plain sort is vectorised, and its stable one then has only runs to merge.
+        values = np.concatenate([np.sort(each) for each in samples])
+        order = np.argsort(values, kind="stable")
+    values = values[order]
+    return order, values[1:] != values[:-1]
