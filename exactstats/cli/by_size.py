@@ -1,0 +1,93 @@
+"""``exactstats pvalue`` and ``exactstats critical``, which need no data."""
+
+from typing import Annotated
+
+from typer import Option
+
+from exactstats.cli import options
+from exactstats.cli.output import emit
+from exactstats.design import DEFAULT_RESAMPLES, seed_from
+from exactstats.procedures import by_size
+
+
+def pvalue(
+    statistic: options.Statistic,
+    sizes: options.Sizes,
+    observed: Annotated[
+        list[str], Option(metavar="VALUE...", help="The statistic's value, as in 2.49 or 7/15.")
+    ],
+    alternative: options.Alternative = "two-sided",
+    population: options.Population = None,
+    ties: options.Ties = None,
+    estimated: options.Estimated = None,
+    normality: options.Normality = False,
+    method: options.Method = "auto",
+    n_resamples: options.Resamples = DEFAULT_RESAMPLES,
+    rng: options.Seed = None,
+    break_ties: options.BreakTies = False,
+    as_json: options.Json = False,
+) -> None:
+    """The p-value of an observed statistic.
+
+    \b
+    exactstats pvalue ks 15 15 --observed 7/15
+    """
+    values = [options.typed_number("--observed", text) for text in observed]
+    seed = seed_from(rng)
+    results = [
+        by_size.pvalue(
+            statistic,
+            sizes,
+            value,
+            alternative=alternative,
+            population=population,
+            ties=ties or None,
+            estimated=options.estimated_law(estimated, normality),
+            method=method,
+            n_resamples=n_resamples,
+            rng=seed,
+            break_ties=break_ties,
+        )
+        for value in values
+    ]
+    emit(results, as_json)
+
+
+def critical(
+    statistic: options.Statistic,
+    sizes: options.Sizes,
+    alpha: options.Alphas = None,
+    alternative: options.Alternative = "two-sided",
+    population: options.Population = None,
+    ties: options.Ties = None,
+    estimated: options.Estimated = None,
+    normality: options.Normality = False,
+    method: options.Method = "auto",
+    n_resamples: options.Resamples = DEFAULT_RESAMPLES,
+    rng: options.Seed = None,
+    as_json: options.Json = False,
+) -> None:
+    """Critical values, from the tables or computed.
+
+    \b
+    exactstats critical ks 20 25 --alpha 0.05 0.01
+
+    The level is 0.05 unless --alpha is given.
+    """
+    seed = seed_from(rng)
+    results = [
+        by_size.critical_value(
+            statistic,
+            sizes,
+            level,
+            alternative=alternative,
+            population=population,
+            ties=ties or None,
+            estimated=options.estimated_law(estimated, normality),
+            method=method,
+            n_resamples=n_resamples,
+            rng=seed,
+        )
+        for level in options.levels(alpha)
+    ]
+    emit(results, as_json)

@@ -1,0 +1,99 @@
+"""Options that several commands share, and the reading of numbers typed on a command line."""
+
+import re
+from decimal import Decimal, InvalidOperation
+from fractions import Fraction
+from typing import Annotated, TypeAlias
+
+from typer import Argument, Option
+
+from exactstats.errors import InputError
+
+# No double has a larger exponent, and an exact fraction with one could take any time to build.
+MAX_EXPONENT = 400
+
+Statistic: TypeAlias = Annotated[
+    str, Argument(metavar="STATISTIC", help="Such as ks, cvm, ad, za, zc, zk or wilcoxon.")
+]
+Sizes: TypeAlias = Annotated[
+    list[int], Argument(metavar="SIZE...", help="The size of each sample.")
+]
+Alphas: TypeAlias = Annotated[
+    list[str] | None,
+    Option("--alpha", metavar="ALPHA...", help="Significance levels, as in 0.05 or 1/20."),
+]
+Alternative: TypeAlias = Annotated[
+    str, Option("--alternative", metavar="SIDE", help="two-sided, less or greater, as in R.")
+]
+Method: TypeAlias = Annotated[
+    str,
+    Option(
+        "--method",
+        metavar="METHOD",
+        help="auto, exact, bounded, numerical, monte-carlo, asymptotic, moment-fit or bootstrap.",
+    ),
+]
+Population: TypeAlias = Annotated[
+    int | None,
+    Option("--population", metavar="N", help="For ks: both samples were drawn from N units."),
+]
+Ties: TypeAlias = Annotated[
+    list[int] | None,
+    Option(
+        "--ties",
+        metavar="LENGTH...",
+        help="The lengths of the pooled tie blocks in order, or of the population's.",
+    ),
+]
+Estimated: TypeAlias = Annotated[
+    str | None,
+    Option("--estimated", metavar="normal", help="One sample: mean and variance were estimated."),
+]
+Normality: TypeAlias = Annotated[
+    bool, Option("--normality", help="One sample against a normal law, fitted to it.")
+]
+Resamples: TypeAlias = Annotated[
+    int, Option("--n-resamples", metavar="B", help="How many resamples Monte Carlo draws.")
+]
+Seed: TypeAlias = Annotated[
+    int | None, Option("--rng", "--seed", metavar="SEED", help="Repeat a simulation.")
+]
+BreakTies: TypeAlias = Annotated[
+    bool, Option("--break-ties", help="The randomised Monte Carlo p-value, which has exact size.")
+]
+Workers: TypeAlias = Annotated[
+    int | None, Option("--workers", metavar="N", help="How many processes; by default one a core.")
+]
+Scheduler: TypeAlias = Annotated[
+    str | None, Option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler.")
+]
+Json: TypeAlias = Annotated[bool, Option("--json", help="Print a JSON list.")]
+
+
+def typed_number(flag: str, text: str) -> int | Fraction | Decimal:
+    """The number as it was typed: a Decimal keeps its digits, and 7/15 is a Fraction."""
+    top, slash, bottom = text.replace("\N{MINUS SIGN}", "-").partition("/")
+    try:
+        parts = [Decimal(top), Decimal(bottom if slash else 1)]
+        if not any(part.is_nan() or abs(part.adjusted()) > MAX_EXPONENT for part in parts):
+            if slash:
+                return Fraction(parts[0]) / Fraction(parts[1])
+            return int(parts[0]) if re.fullmatch(r"\s*[+-]?\d+\s*", top) else parts[0]
+    except (InvalidOperation, ZeroDivisionError, OverflowError):
+        pass
+    raise InputError(f"{flag} {text!r} is not a number; write it as 0.05, 5e-2 or 1/20")
+
+
+def levels(texts: list[str] | None, default: tuple[str, ...] = ("0.05",)) -> list[Fraction]:
+    """The levels given with --alpha, exactly."""
+    alphas = []
+    for text in texts or default:
+        if not 0 < (alpha := typed_number("--alpha", text)) < 1:
+            raise InputError(f"--alpha {text} must lie strictly between 0 and 1")
+        alphas.append(Fraction(alpha))
+    return alphas
+
+
+def estimated_law(estimated: str | None, normality: bool) -> str | None:
+    """What --estimated or its short form --normality asks for."""
+    return "normal" if normality and estimated is None else estimated

@@ -1,0 +1,65 @@
+"""What the commands print."""
+
+import io
+import json
+import re
+import sys
+from collections.abc import Iterable
+from typing import Any, Protocol
+
+_KEYWORD = re.compile(
+    r"(?<![\w'\"-])(alpha|alternative|break_ties|digits|estimated|method|n_resamples|n_trials"
+    r"|nan_policy|observed|population|rng|workers|scale|combine|absolute|bias_corrected|confidence)"
+    r"=(?:True\b|(['\"])([\w-]+)\2|(?=(\S?)))"
+)
+# Control characters, and the marks that reorder or break a line.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+
+
+class Printable(Protocol):
+    """A result with a form for people, `str`, and one for programs."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fields as strict JSON."""
+
+
+def emit(results: Iterable[Printable], as_json: bool) -> None:
+    """Print results as a JSON list, or as reports with a blank line between them."""
+    if as_json:
+        print_json([result.to_dict() for result in results])
+    else:
+        print("\n\n".join(map(str, results)))
+
+
+def print_json(value: object) -> None:
+    """Print strict JSON."""
+    print(json.dumps(value, indent=2, allow_nan=False))
+
+
+def plain(text: str) -> str:
+    """Text from a user's file, with nothing left in it that a terminal would obey."""
+    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
+
+
+def complain(message: str, kind: str = "error") -> None:
+    """Write a message to standard error, with keyword arguments spelled as flags."""
+    lines = _KEYWORD.sub(_as_flag, message).split("\n")
+    print(f"exactstats: {kind}: " + "\n".join(map(plain, lines)), file=sys.stderr)
+
+
+def _as_flag(found: re.Match[str]) -> str:
+    flag = "--" + found[1].replace("_", "-")
+    if found[3]:
+        return f"{flag} {found[3]}"
+    return f"{flag} " if found[4] and found[4] not in ",;" else flag
+
+
+def show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    """Stand in for `warnings.showwarning`, which would print a line of our source."""
+    complain(str(message), "warning")
+
+
+def tolerate_any_text() -> None:
+    """Escape what the output's encoding lacks, such as a Greek column name under cp1252."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
