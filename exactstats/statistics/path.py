@@ -1,10 +1,150 @@
 """Statistics that are the sum or the maximum of step costs along the lattice path."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from fractions import Fraction
 
+import numpy as np
+
+from exactstats.design import Design
+from exactstats.errors import InputError, one_of
+from exactstats.kinds import Array, Floats, Ints, Number
+from exactstats.samples import Pooled
 from exactstats.statistics.base import RankStatistic
+from exactstats.statistics.shortcuts import Cost, Separable, Valley
+from exactstats.statistics.step import Step
+
+# Costs are evaluated on this many numbers at a time, so that temporaries stay in the cache.
+CHUNK = 1 << 15
+# A cost carries a few roundings, so times its denominator it rounds to the right whole number
+# with room to spare below this.
+SAFE_WHOLE = 2.0**46
+# Rational arithmetic takes microseconds a step, and the denominators of `ad` grow as e^N.
+MAX_RATIONAL_STEPS = 10_000
 
 
 @dataclass(frozen=True, eq=False)
 class PathStatistic(RankStatistic):
-    """A statistic defined by a step cost and a reducer."""
+    """A statistic defined by a step cost and a reducer. It gets every engine.
+
+    Parameters
+    ----------
+    name : str
+        What reports call it.
+    cost : callable
+        Takes a `Step`, which holds many steps as arrays, and returns the finite cost of each.
+    reducer : {"sum", "max", "range"}
+        How the costs along the path make the statistic; "range" is the largest less the least.
+    rejects : {">=", "<="}, optional
+        Whether large values or small ones are evidence against the null hypothesis.
+    denominator : callable, optional
+        For a rational cost written with ``+ - * /`` and whole powers: takes the design, and gives
+        a whole number by which every cost multiplies to a whole number (0 if that is too large to
+        be of use). Values are then compared as integers and reported as fractions.
+
+    Examples
+    --------
+    The area between two empirical distribution functions, on the scale of ranks:
+
+    >>> import exactstats as es
+    >>> area = es.PathStatistic("area", lambda step: step.length * abs(step.edf[0] - step.edf[1]))
+    >>> es.two_sample([1, 2, 3, 5], [4, 6, 7, 8], area).exact_pvalue()
+    Fraction(2, 35)
+    """
+
+    cost: Cost
+    reducer: str = "sum"
+    denominator: Callable[[Design], int] | None = field(default=None, kw_only=True, repr=False)
+    valley: Valley | None = field(default=None, kw_only=True, repr=False)
+    separable: Callable[[Design], Separable] | None = field(default=None, kw_only=True, repr=False)
+    # The name of the limit law, where there is one.
+    limit: str | None = field(default=None, kw_only=True, repr=False)
+    # Whether the cost visits every value of a block, and so takes longer on long blocks.
+    per_value: bool = field(default=False, kw_only=True, repr=False)
+    # Whether the value is the same wherever a circle of untied ranks is cut open.
+    cyclic: bool = field(default=False, kw_only=True, repr=False)
+    # Whether the law from a finite population is known: true of the largest gap between two EDFs.
+    finite_population: bool = field(default=False, kw_only=True, repr=False)
+
+    def __post_init__(self) -> None:
+        one_of("reducer", self.reducer, ("sum", "max", "range"))
+        one_of("rejects", self.rejects, (">=", "<="))
+        if not callable(self.cost):
+            raise InputError(f"cost={self.cost!r} must be a function of a Step")
+
+    def check(self, design: Design) -> None:
+        super().check(design)
+        if len(design.sizes) < 2:
+            raise InputError(f"{self.name!r} compares two or more samples, not one")
+        if len(design.sizes) > 2 and design.alternative != "two-sided":
+            raise InputError(f"alternative={design.alternative!r} is for two samples only")
+        if design.population is not None and not self.finite_population:
+            raise InputError(f"population={design.population} is for 'ks', not {self.name!r}")
+
+    def costs(self, before: Array, after: Array, design: Design) -> Floats:
+        """The cost of each step, checked, for counts that have the samples along axis 0."""
+        costs = np.asarray(self.cost(Step.of(before, after, design)), dtype=float)
+        if costs.shape != before.shape[1:]:
+            raise InputError(
+                f"the cost of {self.name!r} has shape {costs.shape} for steps of shape "
+                f"{before.shape[1:]}; add over the samples with .sum(axis=0)"
+            )
+        if not np.isfinite(costs).all():
+            where = (slice(None), *np.argwhere(~np.isfinite(costs))[0])
+            raise InputError(
+                f"the cost of {self.name!r} is not finite on the step from "
+                f"{before[where].tolist()} to {after[where].tolist()}"
+            )
+        return costs
+
+    def reduce(self, costs: Array) -> Array:
+        """Reduce costs along their last axis."""
+        if self.reducer == "sum":
+            return np.asarray(costs.sum(axis=-1))
+        highest = costs.max(axis=-1)
+        return np.asarray(highest if self.reducer == "max" else highest - costs.min(axis=-1))
+
+    def _costs_along(self, counts: Array, design: Design) -> Floats:
+        """For counts of shape (paths, samples, blocks), the costs as (paths, blocks)."""
+        paths, samples, blocks = counts.shape
+        rows = max(CHUNK // (samples * (design.total if self.per_value else blocks)), 1)
+        costs = np.empty((paths, blocks))
+        for row in range(0, paths, rows):
+            for part, before, after in _stretches(counts[row : row + rows].swapaxes(0, 1)):
+                costs[row : row + rows, part] = self.costs(before, after, design)
+        return costs
+
+    def along(self, counts: Array, design: Design) -> Floats:
+        """The statistic of many assignments, from counts of shape (paths, samples, blocks)."""
+        return self.reduce(self._costs_along(counts, design))
+
+    def observe(self, pooled: Pooled, design: Design) -> Number:
+        return self.value_of(pooled.counts, design)
+
+    def value_of(self, counts: Ints, design: Design) -> Number:
+        """The statistic of one assignment: a Fraction wherever that can be had quickly."""
+        costs = self._costs_along(counts[np.newaxis], design)[0]
+        if self.denominator is not None:
+            denominator = self.denominator(design)
+            if 0 < denominator < SAFE_WHOLE / max(abs(costs).max(), 1e-100):
+                whole = np.rint(costs * float(denominator))
+                if self.reducer == "sum" and abs(whole).sum() >= 2**53:
+                    return Fraction(sum(map(int, whole.tolist())), denominator)
+                return Fraction(int(self.reduce(whole)), denominator)
+            if (design.total if self.per_value else len(costs)) <= MAX_RATIONAL_STEPS:
+                after = counts.cumsum(axis=1)
+                value = self.reduce(self.cost(Step.of(after - counts, after, design, exact=True)))
+                return Fraction(*map(int, value[()].as_integer_ratio()))
+        return math.fsum(costs.tolist()) if self.reducer == "sum" else float(self.reduce(costs))
+
+
+def _stretches(counts: Array) -> Iterator[tuple[slice, Array, Array]]:
+    """Cut paths of shape (samples, paths, blocks) into stretches, with the counts around each."""
+    reached = np.zeros((*counts.shape[:2], 1))
+    length = max(CHUNK // len(counts), 1)
+    for first in range(0, counts.shape[2], length):
+        part = slice(first, first + length)
+        after = reached + counts[..., part].cumsum(axis=2)
+        yield part, after - counts[..., part], after
+        reached = after[..., -1:]

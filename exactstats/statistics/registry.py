@@ -2,7 +2,7 @@
 
 from exactstats.design import Design
 from exactstats.errors import InputError, one_of
-from exactstats.statistics import goodness, quadratic, values
+from exactstats.statistics import bws, edf, goodness, linear, quadratic, values, zhang
 from exactstats.statistics.base import Statistic
 
 
@@ -11,7 +11,14 @@ def _by_name(*statistics: Statistic) -> dict[str, Statistic]:
 
 
 ONE_SAMPLE = _by_name(*goodness.STATISTICS)
-TWO_SAMPLE = _by_name(*quadratic.STATISTICS, *values.STATISTICS)
+TWO_SAMPLE = _by_name(
+    *edf.STATISTICS,
+    *zhang.STATISTICS,
+    *bws.STATISTICS,
+    *linear.STATISTICS,
+    *quadratic.STATISTICS,
+    *values.STATISTICS,
+)
 K_SAMPLE = {name: each for name, each in TWO_SAMPLE.items() if each.max_samples is None}
 
 
