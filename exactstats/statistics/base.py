@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from exactstats.design import Design
 from exactstats.errors import InputError
-from exactstats.kinds import Number, Side
+from exactstats.kinds import Array, Floats, Number, Side
 from exactstats.samples import Pooled
 
 
@@ -64,4 +64,8 @@ class RankStatistic(Statistic):
 
     def observe(self, pooled: Pooled, design: Design) -> Number:
         """The value for these data: a Fraction where it is rational."""
+        raise NotImplementedError
+
+    def along(self, counts: Array, design: Design) -> Floats:
+        """The values of many assignments, from counts of shape (assignments, samples, blocks)."""
         raise NotImplementedError

@@ -1,5 +1,115 @@
-"""Statistics of the values themselves."""
+"""Two-sample statistics of the values themselves, whose null law depends on the data.
 
-from exactstats.statistics.base import Statistic
+Numbers in brackets are the equations of Dufour and Farhat (2001). With s the standard deviation
+of a sample of n values (divisor n in the shape coefficients, n - 1 elsewhere):
 
-STATISTICS: tuple[Statistic, ...] = ()
+    mean      (2.7)   |mean(x) - mean(y)|
+    variance  (2.8)   |s(x)^2 - s(y)^2|
+    skewness  (2.9)   |b3(x) - b3(y)|,  bk = mean(((x - mean(x)) / s)^k), and 0 where s = 0
+    kurtosis  (2.10)  |b4(x) - b4(y)|
+    l1, l2, linf  (2.4)-(2.6)  norms of f - g over the pooled values, where
+                  (2.3)  f(t) = #{|x - t| <= h} / (2 n h),  h = 2 s / n^(1/5), and 1 where s = 0
+"""
+
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
+
+from exactstats.design import Design
+from exactstats.errors import InputError
+from exactstats.statistics.base import Direction, Statistic
+
+Family: TypeAlias = Literal["mean", "moments", "densities", "deviations", "trimmed", "symmetry"]
+"""Statistics that share their work, and so are computed together."""
+
+
+@dataclass(frozen=True, eq=False)
+class ValueStatistic(Statistic):
+    """Output `column` of a `family`, in the data's unit to the power `dimension`.
+
+    A family gives differences with their sign, x minus y; a two-sided test drops it. Each sample
+    needs at least `fewest` values.
+    """
+
+    family: Family
+    column: int = 0
+    dimension: int = field(default=0, kw_only=True, repr=False)
+    fewest: int = field(default=1, kw_only=True, repr=False)
+    max_samples: int | None = field(default=2, kw_only=True, repr=False)
+
+    def check(self, design: Design) -> None:
+        super().check(design)
+        if len(design.sizes) < 2:
+            raise InputError(f"{self.name!r} compares two samples, not one")
+        if min(design.sizes) < self.fewest:
+            raise InputError(
+                f"{self.name!r} needs at least {self.fewest} values in each sample, but the sizes "
+                f"are {design.sizes}; a rank statistic such as 'ad' works at any size"
+            )
+
+
+def _difference(
+    name: str, family: Family, column: int, *, dimension: int = 0, fewest: int = 1
+) -> ValueStatistic:
+    return ValueStatistic(
+        name,
+        family,
+        column,
+        dimension=dimension,
+        fewest=fewest,
+        title=f"Permutation test of the difference in {name}",
+        symbol="difference",
+        hypothesis=f"the distributions differ, as measured by their {name}",
+        directions={
+            "less": Direction("<=", f"x has a smaller {name} than y"),
+            "greater": Direction(">=", f"x has a larger {name} than y"),
+        },
+    )
+
+
+def _distance(name: str, column: int, symbol: str) -> ValueStatistic:
+    title = f"Permutation test of the {symbol} distance between density estimates"
+    return ValueStatistic(
+        name, "densities", column, dimension=-1, fewest=2, title=title, symbol=symbol
+    )
+
+
+MEAN = _difference("mean", "mean", 0, dimension=1)
+VARIANCE = _difference("variance", "moments", 0, dimension=2, fewest=2)
+SKEWNESS = _difference("skewness", "moments", 1)
+KURTOSIS = _difference("kurtosis", "moments", 2)
+L1 = _distance("l1", 0, "L1")
+L2 = _distance("l2", 1, "L2")
+LINF = _distance("linf", 2, "L-infinity")
+
+# Neuhäuser, Leuchs and Ball (2011): the squared standardised Wilcoxon statistic of the data, plus
+# that of the absolute deviations from each sample's own median.
+NEUHAUSER = ValueStatistic(
+    "neuhauser",
+    "deviations",
+    title="Neuhäuser-Leuchs-Ball location-scale test",
+    hypothesis="the distributions differ in location or scale",
+)
+
+STATISTICS: tuple[Statistic, ...] = (MEAN, VARIANCE, SKEWNESS, KURTOSIS, L1, L2, LINF, NEUHAUSER)
+
+
+def _aspect(name: str, symbol: str, family: Family, column: int, dimension: int) -> ValueStatistic:
+    return ValueStatistic(
+        name,
+        family,
+        column,
+        dimension=dimension,
+        title=f"The {name} component of the V-test",
+        symbol=symbol,
+        hypothesis=f"the distributions differ, as measured by their {name}",
+    )
+
+
+# The V-test's differences d, of which it reports |d| / (1 + |d|): in the 10% trimmed mean, the 10%
+# trimmed variance, Butler's asymmetry about the median, and Hogg's Q2.
+ASPECTS = (
+    _aspect("location", "V1", "trimmed", 0, 1),
+    _aspect("scale", "V2", "trimmed", 1, 2),
+    _aspect("skewness", "V3", "symmetry", 0, 0),
+    _aspect("tailweight", "V4", "trimmed", 2, 0),
+)

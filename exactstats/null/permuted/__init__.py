@@ -1,0 +1,1 @@
+"""Null laws that depend on the pooled values, found by splitting those values anew."""

@@ -1,0 +1,134 @@
+"""Two samples pooled, sorted, and put on a scale where round-off is known.
+
+The doubles nearest to 1000.1, 1000.2, ... are not evenly spaced, so sums that a reader sees as
+equal are not. Data that are short decimals are therefore turned back into whole numbers, on which
+equality is exact. Other data carry a `blur`, from which each statistic bounds its own error.
+"""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from exactstats.design import Design
+from exactstats.kinds import Array, Floats, Ints
+
+# Every decimal of this many digits survives the trip through a float of that type.
+DECIMAL_DIGITS = ((np.float32, 6), (np.float64, 15))
+# Higher powers of ten are not doubles.
+MAX_DECIMALS = 22
+# Whole numbers closer together than this can be doubled and subtracted without error.
+MAX_SPAN = 2**51
+# A value that was computed, by a change of unit say, is taken to be off by two roundings.
+RELATIVE_BLUR = 2.0**-52
+# Subtracting a large offset leaves multiples of the offset's last bit, each off by up to that bit.
+# Such a step is taken for noise if the range holds this many of them: 1e-12 of the range.
+NOISE_STEPS = 2**40
+# A coarser step is taken as meant, if it leaves this many zero bits in all: by chance, one in 1e6.
+TELLING_BITS = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Pool:
+    """Sorted pooled `data`, and the observed split of them as a batch of one.
+
+    `values` are the data times `per_unit`, less a constant. A value v stands for a number within
+    ``blur[0] * |v| + blur[1]`` of it; with no blur, the values are whole numbers.
+    """
+
+    data: Floats
+    values: Floats
+    per_unit: Fraction
+    blur: tuple[float, float]
+    members: Array
+    sizes: tuple[int, int]
+
+    @classmethod
+    def of(cls, x: Floats, y: Floats) -> "Pool":
+        """Pool two samples of finite numbers."""
+        pooled = np.concatenate((x, y))
+        order = pooled.argsort()
+        data = pooled[order]
+        members = (order < len(x)).view(np.uint8)[np.newaxis]
+        return cls(data, *_rescaled(data), members, (len(x), len(y)))
+
+    @property
+    def total(self) -> int:
+        """The number of pooled values."""
+        return len(self.data)
+
+    @property
+    def whole(self) -> bool:
+        """Whether the values are whole numbers, known exactly."""
+        return not self.blur[0]
+
+    @cached_property
+    def centred(self) -> Floats:
+        """The values less their median."""
+        return np.asarray(self.values - self.values[self.total // 2])
+
+    @cached_property
+    def blocks(self) -> Ints:
+        """The length of every tie block."""
+        return tie_blocks(self.data)
+
+    @cached_property
+    def design(self) -> Design:
+        """The sizes and the ties, as rank statistics need them."""
+        tied = len(self.blocks) < self.total
+        return Design(self.sizes, tuple(self.blocks.tolist()) if tied else None)
+
+
+def tie_blocks(ordered: Floats) -> Ints:
+    """The lengths of the runs of equal values."""
+    edges = np.concatenate(([True], ordered[1:] != ordered[:-1], [True])).nonzero()[0]
+    return np.asarray(edges[1:] - edges[:-1], dtype=np.int64)
+
+
+def _rescaled(data: Floats) -> tuple[Floats, Fraction, tuple[float, float]]:
+    largest = float(max(-data[0], data[-1]))
+    whole = _as_decimals(data, largest)
+    if whole is not None:
+        return _reduced(*whole)
+    # A power of two changes no digit, and keeps fourth powers far from overflow.
+    shift = min(1 - math.frexp(largest)[1], 1000)
+    values, per_unit = np.ldexp(data, shift), Fraction(2) ** shift
+    in_last_bits = np.ldexp(values, 52)
+    steps = in_last_bits.astype(np.int64)
+    lowest = int(np.bitwise_or.reduce(steps))
+    step = lowest & -lowest
+    if step <= 2 or (steps != in_last_bits).any():
+        return values, per_unit, (RELATIVE_BLUR, 0.0)
+    if int(steps[-1] - steps[0]) // step >= NOISE_STEPS:
+        return values, per_unit, (RELATIVE_BLUR, step * 2.0**-52)
+    if (step.bit_length() - 1) * len(tie_blocks(data)) >= TELLING_BITS:
+        return _reduced(steps, per_unit * 2**52)
+    return values, per_unit, (RELATIVE_BLUR, 0.0)
+
+
+def _as_decimals(data: Floats, largest: float) -> tuple[Ints, Fraction] | None:
+    """The data as whole multiples of a power of ten, if that is what they are."""
+    if largest > 2**53 or data[-1] - data[0] > MAX_SPAN:
+        return None
+    if data[0].is_integer() and (np.rint(data) == data).all():
+        return data.astype(np.int64), Fraction(1)
+    for kind, digits in DECIMAL_DIGITS:
+        decimals = min(digits - 1 - math.floor(math.log10(largest)), MAX_DECIMALS)
+        if decimals <= 0 or float(kind(data[0])) != data[0]:
+            continue
+        power = float(10**decimals)
+        whole = np.rint(data * power)
+        if ((whole / power).astype(kind) == data).all():
+            return whole.astype(np.int64), Fraction(10**decimals)
+    return None
+
+
+def _reduced(whole: Ints, per_unit: Fraction) -> tuple[Floats, Fraction, tuple[float, float]]:
+    """The smallest whole numbers that are spaced like these."""
+    centred = whole - whole[len(whole) // 2]
+    common = int(np.gcd.reduce(centred))
+    if not common:
+        return centred.astype(float), Fraction(1), (0.0, 0.0)
+    return (centred // common).astype(float), per_unit / common, (0.0, 0.0)
