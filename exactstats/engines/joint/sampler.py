@@ -17,7 +17,7 @@ LANES = 128
 DRAW_SECONDS = 1.2e-9
 UPDATE_SECONDS = 4e-10
 # A batch holds too few replicates this slow to fill a vector, and they then take far longer.
-SLOWEST_ABREAST = 6e-3
+SLOWEST_ABREAST = 1.2e-2
 # Measured, for one value dealt or picked: while all of them fit the cache, and when they do not.
 DEAL_SECONDS = (1e-8, 1.8e-8)
 PICK_SECONDS = (1e-8, 1.5e-7)

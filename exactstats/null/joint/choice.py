@@ -22,6 +22,8 @@ INSTEAD = "use method='monte-carlo' or 'asymptotic'"
 EXACT_SECONDS = 2 * AUTO_SECONDS
 # Simulated values of a form hardly pass this, so its rounding error there serves for all of them.
 LARGE_VALUE = 100.0
+# Measured: the moments of one score of one block, in Python integers.
+WIDE_SCORE_SECONDS = 1e-6
 
 
 def check_method(name: str, method: str) -> None:
@@ -69,4 +71,7 @@ def choose_joint_law(statistic: Statistic, design: Design, options: Options, goa
         source.seconds_each,
         form.noise(LARGE_VALUE + form.freedom, rounded=True),
     )
-    return SimulatedLaw(sampler, affordable(options, source.seconds_each, task))
+    # Scores too wide for int64 have already used a share of the time that `auto` may take.
+    wide = sum(len(score) for score in form.sums.scores if score.dtype == object)
+    share = 1 + wide * WIDE_SCORE_SECONDS / EXACT_SECONDS
+    return SimulatedLaw(sampler, affordable(options, source.seconds_each * share, task))
