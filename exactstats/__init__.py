@@ -26,6 +26,7 @@ _HOMES = {
     "BatchResult": "procedures.batch",
     "pvalue": "procedures.by_size",
     "critical_value": "procedures.by_size",
+    "critical_values": "procedures.by_size",
     "null_distribution": "procedures.by_size",
     "goodness_of_fit": "procedures.goodness",
     "normality": "procedures.goodness",
@@ -33,6 +34,7 @@ _HOMES = {
     "v_test": "procedures.v_test",
     "location_scale": "procedures.location_scale",
     "use_tables": "catalog.lookup",
+    "table_path": "catalog.lookup",
     "power": "studies.power",
     "audit": "studies.audit",
 }

@@ -1,12 +1,15 @@
 """P-values, critical values and null distributions from sample sizes alone."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 
+from exactstats.catalog.lookup import look_up
 from exactstats.design import DEFAULT_RESAMPLES, Design, Options, Rng, level
-from exactstats.null.answers import critical_values, rejection_tail, result_of
+from exactstats.errors import InputError
+from exactstats.null import answers
+from exactstats.null.answers import rejection_tail, result_of
 from exactstats.null.choice import choose_law
 from exactstats.null.distribution import NullDistribution, as_number
 from exactstats.null.law import Goal
@@ -119,11 +122,53 @@ def critical_value(
     >>> critical.exact_value, round(critical.size, 6)
     (Fraction(7, 20), 0.04559)
     """
+    return critical_values(
+        statistic,
+        sizes,
+        [alpha],
+        alternative=alternative,
+        population=population,
+        ties=ties,
+        estimated=estimated,
+        method=method,
+        n_resamples=n_resamples,
+        rng=rng,
+    )[0]
+
+
+def critical_values(
+    statistic: str | Statistic,
+    sizes: Sequence[int],
+    alphas: Sequence[float | Fraction],
+    *,
+    alternative: str = "two-sided",
+    population: int | None = None,
+    ties: Sequence[int] | None = None,
+    estimated: str | None = None,
+    method: str = "auto",
+    n_resamples: int = DEFAULT_RESAMPLES,
+    rng: Rng = None,
+) -> list[CriticalValue]:
+    """`critical_value` at several levels. Those that no table holds share one computation.
+
+    Examples
+    --------
+    >>> import exactstats as es
+    >>> [str(each.exact_value) for each in es.critical_values("ks", (10, 10), [0.2, 0.05])]
+    ['1/2', '7/10']
+    """
     design = Design.checked(
         sizes, ties=ties, alternative=alternative, population=population, estimated=estimated
     )
+    if isinstance(alphas, str) or not isinstance(alphas, Iterable):
+        raise InputError(f"alphas={alphas!r} must be a sequence of levels, like [0.05, 0.01]")
     options = Options.checked(method, n_resamples, rng)
-    return critical_values(resolve(statistic, design), design, options, [level(alpha)])[0]
+    measure, levels = resolve(statistic, design), [level(alpha) for alpha in alphas]
+    own_simulation = rng is not None or options.n_resamples is not None
+    rows = [look_up(measure, design, each, method, own_simulation) for each in levels]
+    lacking = [each for each, row in zip(levels, rows, strict=True) if row is None]
+    fresh = iter(answers.critical_values(measure, design, options, lacking) if lacking else ())
+    return [row.critical if row else next(fresh) for row in rows]
 
 
 def null_distribution(

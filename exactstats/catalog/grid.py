@@ -1,0 +1,168 @@
+"""Critical values laid out as in a textbook: as text, CSV, Markdown or LaTeX."""
+
+import textwrap
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from exactstats.catalog.rounding import rounded_inward, rounded_outward
+from exactstats.catalog.rows import Row, size_columns
+from exactstats.kinds import Side
+from exactstats.report import fraction
+
+NONE, APPROXIMATE = "-", "~"
+
+
+@dataclass(frozen=True)
+class Style:
+    """How a value is printed: to at least `decimals`, or as a fraction where it has one."""
+
+    decimals: int = 4
+    fractions: bool = False
+    attained: bool = False
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Cells under a header. The first `labels` columns say which row it is."""
+
+    title: str
+    header: list[str]
+    body: list[list[str]]
+    labels: int
+    notes: list[str]
+
+
+def _value(row: Row, value: float | None, exact: Fraction | None, side: Side, style: Style) -> str:
+    if value is None:
+        return NONE
+    if exact is not None and style.fractions:
+        return fraction(exact)
+    if row.safe_decimals is not None:
+        return rounded_inward(exact or value, side, max(style.decimals, row.safe_decimals))
+    if len(row.critical.sizes) == 1:
+        return f"{value:.{style.decimals}f}"
+    return rounded_outward(value, side, style.decimals)
+
+
+def _marked(row: Row) -> bool:
+    return row.critical.method != "exact" and len(row.critical.sizes) > 1
+
+
+def _cell(row: Row, two_tailed: bool, style: Style, mark: bool) -> str:
+    critical = row.critical
+    text = _value(row, critical.value, critical.exact_value, critical.rejects, style)
+    if two_tailed:
+        text = f"{_value(row, critical.lower, critical.exact_lower, '<=', style)}; {text}"
+    if critical.value is None and critical.lower is None:
+        return NONE
+    attained = f" ({critical.size:.4g})" if style.attained else ""
+    return text + APPROXIMATE * (mark and _marked(row)) + attained
+
+
+def _notes(rows: Sequence[Row], two_tailed: bool, style: Style) -> list[str]:
+    first = rows[0].critical
+    rule = "at least" if first.rejects == ">=" else "at most"
+    rule = "at most the first value or at least the second" if two_tailed else f"{rule} the value"
+    notes = [f"Reject when {first.name} is {rule}."]
+    if style.attained:
+        notes.append("The attained size is in parentheses.")
+    if any(row.critical.value is None for row in rows):
+        notes.append(f"{NONE} No attainable value rejects at this level.")
+    methods = sorted({row.critical.method for row in rows})
+    if any(map(_marked, rows)):
+        notes.append(f"{APPROXIMATE} Not exact; rounded away from the values that do not reject.")
+    notes.append(f"Method: {', '.join(methods)}.")
+    own = {row.critical.seed for row in rows if row.critical.source == "computed"} - {None}
+    return notes + [f"Seed: {seed}." for seed in own]
+
+
+def lay_out(
+    rows: Mapping[tuple[int, ...], Sequence[Row]], two_tailed: bool, style: Style, *, flat: bool
+) -> list[Grid]:
+    """Two samples get a grid of n by m for each level; otherwise the levels are the columns.
+
+    `rows` holds each design's rows, level by level. A `flat` grid is one table of bare values.
+    """
+    leading = next(iter(rows.values()))
+    first = leading[0].critical
+    title = f"{first.name}, {first.alternative}"
+    title += f", population {first.population}" if first.population else ""
+    title += ", normal with estimated mean and variance" if first.estimated else ""
+    levels = [str(row.critical.alpha) for row in leading]
+    cells = {
+        sizes: [_cell(row, two_tailed, style, not flat) for row in each]
+        for sizes, each in rows.items()
+    }
+    if len(first.sizes) != 2 or len(rows) == 1:
+        notes = _notes([row for each in rows.values() for row in each], two_tailed, style)
+        body = [[*map(str, sizes), *each] for sizes, each in cells.items()]
+        header = [*size_columns(len(first.sizes)), *levels]
+        return [Grid(f"{title}, by level", header, body, len(first.sizes), notes)]
+    down, across = (sorted(set(column)) for column in zip(*rows, strict=True))
+    grids = [
+        Grid(
+            f"{title}, alpha = {alpha}",
+            ["n \\ m", *map(str, across)],
+            [[str(n), *(cells[n, m][at] if (n, m) in cells else "" for m in across)] for n in down],
+            1,
+            _notes([each[at] for each in rows.values()], two_tailed, style),
+        )
+        for at, alpha in enumerate(levels)
+    ]
+    if not flat:
+        return grids
+    body = [[alpha, *line] for alpha, grid in zip(levels, grids, strict=True) for line in grid.body]
+    notes = _notes([row for each in rows.values() for row in each], two_tailed, style)
+    return [Grid(title, ["alpha", "n", *(f"m={m}" for m in across)], body, 2, notes)]
+
+
+def _aligned(grid: Grid) -> list[list[str]]:
+    lines = [grid.header, *grid.body]
+    widths = [max(3, *map(len, column)) for column in zip(*lines, strict=True)]
+    return [[cell.rjust(width) for cell, width in zip(line, widths, strict=True)] for line in lines]
+
+
+def _as_text(grid: Grid) -> str:
+    lines = ["  ".join(line).rstrip() for line in _aligned(grid)]
+    return "\n".join([grid.title, "", *lines, "", *grid.notes])
+
+
+def _as_csv(grid: Grid) -> str:
+    lines = [grid.header, *grid.body]
+    return "\n".join(",".join("NA" if cell == NONE else cell for cell in line) for line in lines)
+
+
+def _as_markdown(grid: Grid) -> str:
+    header, *body = _aligned(grid)
+    rule = ["-" * (len(cell) - 1) + ":" for cell in header]
+    lines = [f"| {' | '.join(line)} |" for line in (header, rule, *body)]
+    # A pair of bare tildes would strike out what lies between them.
+    text = "\n".join(
+        [f"**{grid.title}**", "", *lines, "", textwrap.fill(" ".join(grid.notes), 100)]
+    )
+    return text.replace(APPROXIMATE, "\\~").replace("\n- ", "\n\\- ")
+
+
+def _latex(text: str) -> str:
+    if text == NONE or text.startswith(f"{NONE} "):
+        text = "-" + text
+    text = text.replace("\\", "$\\backslash$").replace(APPROXIMATE, "$^{\\sim}$")
+    return text.replace("_", "\\_").replace("alpha", "$\\alpha$")
+
+
+def _as_latex(grid: Grid) -> str:
+    header, *body = (" & ".join(map(_latex, line)) + " \\\\" for line in [grid.header, *grid.body])
+    layout = "r" * grid.labels + "|" + "r" * (len(grid.header) - grid.labels)
+    caption = " ".join(map(_latex, [f"{grid.title}.", *grid.notes]))
+    opening = ["\\begin{table}", "\\centering", f"\\caption{{{caption}}}"]
+    table = [f"\\begin{{tabular}}{{{layout}}}", header, "\\hline", *body, "\\end{tabular}"]
+    return "\n".join([*opening, *table, "\\end{table}"])
+
+
+FORMATS: dict[str, Callable[[Grid], str]] = {
+    "text": _as_text,
+    "csv": _as_csv,
+    "markdown": _as_markdown,
+    "latex": _as_latex,
+}
