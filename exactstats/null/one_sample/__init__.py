@@ -1,0 +1,1 @@
+"""The null laws of one sample against a distribution."""

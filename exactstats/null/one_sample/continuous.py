@@ -1,0 +1,87 @@
+"""What the computed one-sample laws share: quantiles and moments from their tails."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+from scipy.optimize import brentq
+
+from exactstats.kinds import Number, Side, opposite
+from exactstats.null.law import Cut, Law, Tail
+
+
+class ContinuousLaw(Law):
+    """A continuous law on a half line or an interval."""
+
+    # How closely a quantile is sought, relative to its distance from the least value.
+    precision = 1e-14
+
+    @abstractmethod
+    def inner_tail(self, value: Number, side: Side) -> Tail:
+        """`tail`, for a value strictly inside the support."""
+
+    @abstractmethod
+    def guess(self, alpha: float, side: Side) -> float:
+        """A value inside the support from which to seek the quantile."""
+
+    def tail(self, value: Number, side: Side) -> Tail:
+        least, greatest = self.support()
+        if least < value < greatest:
+            return self.inner_tail(value, side)
+        certain = float((value <= least) == (side == ">="))
+        return Tail.of(certain, self.method, (certain, certain))
+
+    def cuts(self, alphas: Sequence[Fraction], side: Side) -> list[Cut]:
+        return [self._cut(alpha, side) for alpha in alphas]
+
+    def _cut(self, alpha: Fraction, side: Side) -> Cut:
+        small, small_side = (alpha, side) if alpha <= 0.5 else (1 - alpha, opposite(side))
+        value = self._solve(float(small), small_side)
+        tail = self.tail(value, side)
+        if tail.probability > alpha and math.isclose(tail.probability, alpha, rel_tol=1e-9):
+            # The tail is continuous, so the size is the level; the rest is the search's rounding.
+            low, high = tail.bounds or (0.0, 1.0)
+            level = Tail.of(float(alpha), self.method, (min(low, float(alpha)), high))
+            tail = replace(level, notes=tail.notes)
+        return Cut(value, tail)
+
+    def _solve(self, alpha: float, side: Side) -> float:
+        least, greatest = self.support()
+        known: dict[float, float] = {}
+
+        def excess(value: float) -> float:
+            """Positive beyond the quantile."""
+            if value not in known:
+                gap = max(self.tail(value, side).log, -1e9) - math.log(alpha)
+                known[value] = -gap if side == ">=" else gap
+            return known[value]
+
+        near = far = self.guess(alpha, side)
+        beyond, factor = excess(near) > 0, 1.1
+        while (excess(far) > 0) == beyond:
+            span = (far - least) / factor if beyond else (far - least) * factor
+            near, far = far, min(least + span, greatest)
+            factor = min(factor**1.5, 2.0)
+        tolerance = max(
+            self.precision * min(max(near, far) - least, greatest - min(near, far)), 1e-300
+        )
+        value = float(brentq(excess, near, far, xtol=tolerance, rtol=1e-15, maxiter=500))
+        # Where doubles are too coarse for the level, take the neighbour that keeps within it.
+        outward = 1 if side == ">=" else -1
+        for _ in range(8):
+            if excess(value) * outward > -1e-4:
+                break
+            value = math.nextafter(value, outward * math.inf)
+        return value
+
+    def integrated_moments(self, breaks: Sequence[float], nodes: int) -> tuple[float, float]:
+        """The mean and the variance, by Gauss's rule on the upper tail between the `breaks`."""
+        points, weights = np.polynomial.legendre.leggauss(nodes)
+        halves = np.diff(breaks)[:, None] / 2
+        at = (np.array(breaks[:-1])[:, None] + halves * (points + 1)).ravel()
+        masses = (halves * weights).ravel() * [self.tail(x, ">=").probability for x in at]
+        first, second = masses.sum(), 2 * masses @ (at - breaks[0])
+        return float(breaks[0] + first), float(second - first**2)
