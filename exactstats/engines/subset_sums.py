@@ -9,7 +9,7 @@ from exactstats.kinds import Floats
 from exactstats.progress import progress
 
 # Shifting and adding long numbers, for each 64-bit word and for each call.
-SECONDS_PER_WORD = 3e-9
+SECONDS_PER_WORD = 4e-9
 SECONDS_PER_UPDATE = 3e-7
 # Building, sorting and searching a sum of half the values.
 SECONDS_PER_SUM = 8e-8

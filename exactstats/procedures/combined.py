@@ -13,7 +13,7 @@ from exactstats.design import DEFAULT_RESAMPLES, Design, Options, Rng
 from exactstats.errors import InputError, one_of
 from exactstats.kinds import Array, Floats
 from exactstats.null.permuted.functions import FunctionStatistic
-from exactstats.null.permuted.gauge import Gauge
+from exactstats.null.permuted.gauge import Gauge, reported
 from exactstats.null.permuted.pool import Pool
 from exactstats.null.permuted.scan import Scan, Tally, added, check_method, tally
 from exactstats.null.permuted.standardised import Spread, maximum
@@ -159,7 +159,7 @@ def _combined(combination: Combination, samples: tuple[Floats, ...], options: Op
             statistic.name if statistic.name not in components else f"{statistic.name}-{index + 1}"
         )
         tail = own[index].tail(statistic.sides("two-sided"), scan.options)
-        value = float(observed[0, index, 0] * units[index])
+        value = float(reported(observed)[index] * units[index])
         part = presented(statistic, design, value, tail, exact(own[index], statistic, name))
         family = adjusted[index].tail((">=",), scan.options).probability
         components[name] = replace(part, adjusted_pvalue=max(family, tail.probability))

@@ -16,7 +16,7 @@ from exactstats.null.law import Tail
 from exactstats.null.permuted import mean
 from exactstats.null.permuted.enumeration import Enumeration
 from exactstats.null.permuted.functions import FunctionStatistic
-from exactstats.null.permuted.gauge import Gauge
+from exactstats.null.permuted.gauge import Gauge, reported
 from exactstats.null.permuted.pool import Pool
 from exactstats.null.permuted.scan import Scan, check_method
 from exactstats.null.permuted.shuffles import Shuffles
@@ -136,10 +136,10 @@ def _sums_serve(pool: Pool, gauge: Gauge, options: Options) -> bool:
 
 def _in_own_unit(statistic: ValueStatistic, gauge: Gauge, pool: Pool, reading: Floats) -> Number:
     """The observed value: a Fraction where it was computed in whole numbers."""
-    value, error = reading[:, 0, 0].tolist()
+    value, error = float(reported(reading)[0]), reading[1, 0, 0]
     unit = float(gauge.units(pool)[0])
     if error or not pool.whole or statistic.name not in (MEAN.name, VARIANCE.name):
-        return float(value * unit)
+        return value * unit
     n, m = pool.sizes
     denominator = n * m if statistic.name == MEAN.name else math.lcm(n * (n - 1), m * (m - 1))
     whole = Fraction(round(Fraction(value) * denominator), denominator)

@@ -15,6 +15,7 @@ from exactstats.errors import InputError
 from exactstats.kinds import Floats, Side
 from exactstats.null.law import Tail
 from exactstats.null.permuted import aspects
+from exactstats.null.permuted.gauge import reported
 from exactstats.null.permuted.pool import Pool
 from exactstats.null.permuted.scan import Scan, added, check_method, tally
 from exactstats.null.simulated import affordable
@@ -173,7 +174,7 @@ def _result(
     exact: Sequence[Callable[[], Fraction] | None],
     note: str,
 ) -> Result:
-    differences = observed[0, :, 0] * np.append(aspects.GAUGE.units(pool), 1.0)
+    differences = reported(observed) * np.append(aspects.GAUGE.units(pool), 1.0)
     *parts, whole = (
         presented(statistic, Design(pool.sizes), d / (1 + d), tail, fraction)
         for statistic, d, tail, fraction in zip(

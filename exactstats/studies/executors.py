@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, Generic, TypeVar
 
 from exactstats.design import whole_number
@@ -37,14 +38,14 @@ class InProcess(Executor):
         return future
 
 
-class Portable(Generic[Item, Outcome]):
-    """A function that any process pool can carry, even if it holds a lambda or a closure."""
+class Portable(Generic[Outcome]):
+    """A call that any process pool can carry, even if it holds a lambda or a closure."""
 
-    def __init__(self, function: Callable[[Item], Outcome]) -> None:
+    def __init__(self, function: Callable[[], Outcome]) -> None:
         self._function = function
 
-    def __call__(self, item: Item) -> Outcome:
-        return self._function(item)
+    def __call__(self) -> Outcome:
+        return self._function()
 
     def __reduce__(self) -> tuple[Any, ...]:
         import cloudpickle
@@ -139,11 +140,10 @@ def in_order(
     if isinstance(executor, InProcess):
         yield from map(work, items)
         return
-    task = Portable(work)
     pending: deque[Future[Outcome]] = deque()
     try:
         for item in items:
-            pending.append(executor.submit(task, item))
+            pending.append(executor.submit(Portable(partial(work, item))))
             while pending and (len(pending) >= WINDOW or pending[0].done()):
                 yield pending.popleft().result()
         while pending:

@@ -23,7 +23,7 @@ GAUGE = Gauge(ASPECTS)
 # Q2 averages a twentieth of the values, rounded down, at each end.
 FEWEST_VALUES = 20
 # Draws with replacement scatter over memory, and copying them out defeats branch prediction.
-BOOTSTRAP_SECONDS_PER_VALUE = 2e-8
+BOOTSTRAP_SECONDS_PER_VALUE = 1.5e-8
 
 
 def check_sizes(sizes: tuple[int, ...]) -> None:

@@ -20,20 +20,20 @@ from exactstats.statistics.values import ValueStatistic
 
 # For each family: its number of columns, and the seconds that a split takes for each value.
 FAMILIES = {
-    "mean": (1, 5e-10),
-    "edf": (2, 3e-9),
-    "moments": (3, 3e-9),
-    "trimmed": (3, 4e-9),
-    "symmetry": (1, 7e-9),
+    "mean": (1, 1e-9),
+    "edf": (2, 4e-9),
+    "moments": (3, 5e-9),
+    "trimmed": (3, 6e-9),
+    "symmetry": (1, 1.3e-8),
     "deviations": (1, 3e-8),
     "densities": (3, 3e-8),
 }
 # A rank statistic without a kernel here is evaluated by NumPy, a few dozen passes over the counts.
 RANK_SECONDS_PER_VALUE = 1e-7
 # Calls, views and tallies, whatever the number of values.
-SECONDS_PER_READING = 5e-8
-# Variances of data spread wider than this overflow.
-WIDEST = 1e150
+SECONDS_PER_READING = 1e-7
+# The squares of larger values overflow.
+LARGEST = 1e150
 
 # Dufour and Farhat's tests use these two in every trial, so they have a kernel of their own.
 _FUSED: dict[Statistic, tuple[str, int]] = {
@@ -95,6 +95,12 @@ def _of_ranks(values: Floats) -> Floats:
     # Half the margin each, since the errors of two values are added. A sum of scores that should
     # be zero carries the rounding of its terms, which are of order 1 or more.
     return np.stack((values, EQUAL_WITHIN / 2 * np.maximum(abs(values), 1e-2)))[:, np.newaxis]
+
+
+def reported(observed: Floats) -> Floats:
+    """The values in the readings of one split, with 0 for any that is nothing but round-off."""
+    values, errors = observed[..., 0]
+    return np.where(abs(values) > errors, values, 0.0)
 
 
 def read_rows(family: str, pool: Pool, rows: Floats) -> Floats:
@@ -164,7 +170,7 @@ class Gauge:
         powers = [
             each.dimension if isinstance(each, ValueStatistic) else 0 for each in self.statistics
         ]
-        if 2 in powers and not pool.data[-1] / 2 - pool.data[0] / 2 < WIDEST:
+        if 2 in powers and not unit * float(max(-pool.values[0], pool.values[-1])) < LARGEST:
             raise InputError(
                 f"the variance of values from {pool.data[0]:g} to {pool.data[-1]:g} overflows; "
                 "divide both samples by the same number"

@@ -88,6 +88,8 @@ def tie_blocks(ordered: Floats) -> Ints:
 
 
 def _rescaled(data: Floats) -> tuple[Floats, Fraction, tuple[float, float]]:
+    if data[0] == data[-1]:
+        return np.zeros(len(data)), Fraction(1), (0.0, 0.0)
     largest = float(max(-data[0], data[-1]))
     whole = _as_decimals(data, largest)
     if whole is not None:
@@ -129,6 +131,4 @@ def _reduced(whole: Ints, per_unit: Fraction) -> tuple[Floats, Fraction, tuple[f
     """The smallest whole numbers that are spaced like these."""
     centred = whole - whole[len(whole) // 2]
     common = int(np.gcd.reduce(centred))
-    if not common:
-        return centred.astype(float), Fraction(1), (0.0, 0.0)
     return (centred // common).astype(float), per_unit / common, (0.0, 0.0)

@@ -24,7 +24,7 @@ from exactstats.progress import progress
 Outcome = TypeVar("Outcome")
 
 PERMUTATION_METHODS = ("auto", "exact", "monte-carlo")
-DRAW_SECONDS_PER_VALUE = 2e-9
+DRAW_SECONDS_PER_VALUE = 3e-9
 # A batch holds at most this many values, so that its rows (8 MB) stay near the cache.
 BATCH_VALUES = 1 << 20
 

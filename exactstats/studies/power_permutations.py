@@ -1,0 +1,97 @@
+"""Monte Carlo permutation tests of many trials, with a trial's tests sharing its permutations.
+
+Each decision is the one that `two_sample`, `combined` or `v_test` makes from the trial's seed.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import numpy as np
+
+from exactstats.design import Design, Options
+from exactstats.engines.splits import draw_splits
+from exactstats.engines.streams import key_of
+from exactstats.kinds import Array, Floats, Side
+from exactstats.null.permuted import aspects
+from exactstats.null.permuted.gauge import Gauge
+from exactstats.null.permuted.pool import Pool
+from exactstats.null.permuted.scan import Tally, compare
+from exactstats.null.permuted.standardised import Spread, maximum
+from exactstats.procedures.combined import Combination
+from exactstats.statistics.registry import resolve
+from exactstats.statistics.values import ASPECTS
+from exactstats.studies.power_trials import Trials
+
+# A trial's permutations are held whole up to this many values. Past it, the set-up that sharing
+# saves is nothing beside the permutations themselves.
+MAX_SHARED_VALUES = 1 << 21
+# Trials are compared in groups of this many permutations, which stay in the cache.
+GROUP_PERMUTATIONS = 1 << 14
+
+
+@dataclass(frozen=True)
+class SharedPermutations:
+    """`tests` are names of statistics, combinations, or "v"."""
+
+    tests: tuple[str | Combination, ...]
+    design: Design
+    options: Options
+    alpha: Fraction
+
+    def rejections(self, trials: Trials) -> list[int]:
+        """How many of the trials each test rejects."""
+        needs = [
+            test.resolved(self.design)
+            if isinstance(test, Combination)
+            else ASPECTS
+            if test == "v"
+            else [resolve(test, self.design)]
+            for test in self.tests
+        ]
+        statistics = list(dict.fromkeys(each for need in needs for each in need))
+        gauge = Gauge(statistics, self.design.alternative)
+        counts = [0] * len(self.tests)
+        step = max(GROUP_PERMUTATIONS // self.options.resamples, 1)
+        for first in range(0, len(trials.seeds), step):
+            x, y = (sample[first : first + step] for sample in trials.samples)
+            pools, seeds = list(map(Pool.of, x, y)), trials.seeds[first : first + step]
+            readings = self._readings(gauge, pools, seeds)
+            for index, (test, need) in enumerate(zip(self.tests, needs, strict=True)):
+                own = readings[:, :, [statistics.index(each) for each in need]]
+                side: Side = ">="
+                if isinstance(test, Combination):
+                    own = maximum(Spread.of(own).standardised(own), need, test.absolute)
+                elif test == "v":
+                    own = aspects.with_maximum(own, np.array([*map(aspects.GAUGE.units, pools)]))
+                else:
+                    (side,) = need[0].sides(self.design.alternative)
+                counts[index] += self._rejected(own[:, :, -1], side, seeds)
+        return counts
+
+    def _readings(self, gauge: Gauge, pools: Sequence[Pool], seeds: Sequence[int]) -> Floats:
+        """Of shape (2, trials, statistics, splits), with the observed split first."""
+        splits = self.options.resamples + 1
+        members = np.empty((splits, self.design.total), dtype=np.uint8)
+        readings = np.empty((2, len(pools), len(gauge.statistics), splits))
+        for trial, (pool, seed) in enumerate(zip(pools, seeds, strict=True)):
+            members[:1] = pool.members
+            draw_splits(key_of(seed), 0, pool.sizes[0], members[1:])
+            readings[:, trial] = gauge.read(pool, members)
+        return readings
+
+    def _rejected(self, readings: Floats, side: Side, seeds: Sequence[int]) -> int:
+        resamples = self.options.resamples
+        above, below = (each.sum(axis=-1) for each in compare(readings[..., 1:], readings[..., :1]))
+        beyond, within = (above, below) if side == ">=" else (below, above)
+        # (hits + 1) / (resamples + 1) <= alpha
+        most_hits = math.floor(self.alpha * (resamples + 1)) - 1
+        certain: Array = resamples - within <= most_hits
+        rejected = int(certain.sum())
+        if self.options.break_ties:
+            for trial in np.flatnonzero(~certain & (beyond <= most_hits)):
+                tally = Tally(int(above[trial]), int(below[trial]), resamples)
+                tail = tally.tail((side,), replace(self.options, seed=seeds[trial]))
+                rejected += tail.probability <= float(self.alpha)
+        return rejected
