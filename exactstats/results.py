@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
 from exactstats import report
 from exactstats.errors import InputError
 from exactstats.kinds import Side
@@ -19,14 +21,18 @@ def _strict(value: Any) -> Any:
         return None if math.isnan(value) else "Infinity" if value > 0 else "-Infinity"
     if isinstance(value, Fraction):
         return report.fraction(value)
-    if isinstance(value, tuple):
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
+    if isinstance(value, tuple | list):
         return [_strict(item) for item in value]
     if isinstance(value, Mapping):
         return {key: _strict(item) for key, item in value.items()}
-    return value.to_dict() if isinstance(value, _Report) else value
+    return value.to_dict() if isinstance(value, Report) else value
 
 
-class _Report:
+class Report:
+    """What every result can do: become JSON, and show itself in a notebook."""
+
     def to_dict(self) -> dict[str, Any]:
         """The fields as strict JSON: fractions as "7/15", and infinities as "Infinity"."""
         fields = {key: value for key, value in vars(self).items() if not key.startswith("_")}
@@ -37,7 +43,7 @@ class _Report:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Result(_Report):
+class Result(Report):
     """The outcome of a test.
 
     Attributes
@@ -116,7 +122,7 @@ class Result(_Report):
 
 
 @dataclass(frozen=True, kw_only=True)
-class CriticalValue(_Report):
+class CriticalValue(Report):
     """Where a test starts to reject.
 
     Attributes

@@ -14,10 +14,9 @@ from exactstats.statistics.base import Statistic
 
 def rejection_tail(law: Law, statistic: Statistic, alternative: str, observed: Number) -> Tail:
     """The p-value: the rejecting tail, or twice the smaller of two."""
-    tails = [law.tail(observed, side) for side in statistic.sides(alternative)]
-    if len(tails) == 1:
-        return tails[0]
-    return min(tails, key=lambda tail: tail.log).doubled()
+    sides = statistic.sides(alternative)
+    tail = law.smaller_tail(observed, sides)
+    return tail.doubled() if len(sides) == 2 else tail
 
 
 def exact_pvalue(statistic: Statistic, design: Design, observed: Number) -> Fraction:

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from exactstats.errors import InputError
-from exactstats.kinds import Number, Side
+from exactstats.kinds import Number, Side, opposite
 
 # Floats closer than this, relative to their size, are one value of a statistic. It is 450
 # roundings: above what a sum of costs gathers, and below the gaps between values that matter.
@@ -92,6 +92,8 @@ class Law(ABC):
     """
 
     method: str
+    # About the middle of the law, where that is known beforehand.
+    centre: float | None = None
 
     @abstractmethod
     def tail(self, value: Number, side: Side) -> Tail:
@@ -104,6 +106,16 @@ class Law(ABC):
     @abstractmethod
     def moments(self) -> tuple[float, float]:
         """The mean and the variance."""
+
+    def smaller_tail(self, value: Number, sides: Sequence[Side]) -> Tail:
+        """The least of these tails. Two add up to 1 or more, so one under a half settles it."""
+        if len(sides) == 1:
+            return self.tail(value, sides[0])
+        side: Side = "<=" if self.centre is not None and value < self.centre else ">="
+        first = self.tail(value, side)
+        if first.probability < 0.5 and self.method != "monte-carlo":
+            return first
+        return min(first, self.tail(value, opposite(side)), key=lambda tail: tail.log)
 
     def beyond(self, value: Number, side: Side) -> float:
         """P(T > value) or P(T < value)."""
@@ -127,6 +139,15 @@ class Law(ABC):
     def nearest(self, value: Number, side: Side) -> Number | None:
         """The first attainable value at or past `value` on that side; None if there is none."""
         return None
+
+    def attainable_between(self, low: Number, high: Number) -> list[Number]:
+        """Two of the attainable values from `low` to `high`, or as many as there are."""
+        first = self.nearest(low, ">=")
+        if first is None or first > high:
+            return []
+        step = 10 * slack(first) or 1e-15 * float(high - low)
+        second = self.nearest(Fraction(first) + Fraction(step), ">=")
+        return [first] if second is None or second > high else [first, second]
 
     def exact_tail(self, value: Number, side: Side) -> Fraction:
         """`tail` as a ratio of counts."""

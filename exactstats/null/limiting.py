@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from exactstats.kinds import Number, Side
@@ -37,12 +37,13 @@ class FormulaLaw(Law):
     mean: float
     variance: float
     least: float = -math.inf
+    notes: tuple[str, ...] = ()
 
     def tail(self, value: Number, side: Side) -> Tail:
         if math.isinf(value) or value <= self.least:
             return Tail.of(float((value <= self.least) == (side == ">=")), self.method)
         log_tail = self.log_upper if side == ">=" else self.log_lower
-        return Tail.of_log(log_tail(float(value)), self.method)
+        return replace(Tail.of_log(log_tail(float(value)), self.method), notes=self.notes)
 
     def cuts(self, alphas: Sequence[Fraction], side: Side) -> list[Cut]:
         def log_tail(value: float) -> float:

@@ -76,7 +76,7 @@ def pvalue(
     options = Options.checked(method, n_resamples, rng, break_ties)
     law = choose_law(measure, design, options, Goal(value))
     result = result_of(measure, design, value, rejection_tail(law, measure, alternative, value))
-    meant = rounded_from(observed, law, measure.sides(alternative)[0])
+    meant = rounded_from(observed, law)
     if meant is None:
         return result
     other = result_of(measure, design, meant, rejection_tail(law, measure, alternative, meant))

@@ -16,17 +16,16 @@ from exactstats.statistics.zhang import times_log1p
 Weight = Callable[[Array], Array | float]
 
 
-def _cell(share: Array, expected: Array, power: float) -> Array:
-    """share * ((share / expected)^power - 1) / power, and its limit at power 0."""
-    excess = share / expected - 1
+def _cell(share: Array, excess: Array, power: float) -> Array:
+    """share * ((1 + excess)^power - 1) / power, and its limit at power 0."""
     if power == 0:
         return times_log1p(share, excess)
     return np.asarray(share * np.expm1(power * np.log1p(np.where(share > 0, excess, 0))) / power)
 
 
 def _cost(power: float, weight: Weight | None, integrate: bool, step: Step) -> Array:
-    own, pooled = step.mid_edf, step.pooled_mid_edf
-    cells = _cell(own, pooled, power) + _cell(1 - own, 1 - pooled, power)
+    own, pooled, gap = step.mid_edf, step.pooled_mid_edf, step.mid_gap
+    cells = _cell(own, gap / pooled, power) + _cell(1 - own, -gap / (1 - pooled), power)
     divergence = 2 / (power + 1) * (step.sizes * cells).sum(axis=0)
     weighted = divergence if weight is None else divergence * weight(pooled)
     return np.asarray(weighted * step.length / step.total if integrate else weighted)

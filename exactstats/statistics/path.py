@@ -124,19 +124,30 @@ class PathStatistic(RankStatistic):
 
     def value_of(self, counts: Ints, design: Design) -> Number:
         """The statistic of one assignment: a Fraction wherever that can be had quickly."""
-        costs = self._costs_along(counts[np.newaxis], design)[0]
+        return self.values_of(counts[np.newaxis], design)[0]
+
+    def values_of(self, counts: Ints, design: Design) -> list[Number]:
+        """The same for many assignments, from counts of shape (paths, samples, blocks)."""
+        costs = self._costs_along(counts, design)
         if self.denominator is not None:
             denominator = self.denominator(design)
             if 0 < denominator < SAFE_WHOLE / max(abs(costs).max(), 1e-100):
                 whole = np.rint(costs * float(denominator))
-                if self.reducer == "sum" and abs(whole).sum() >= 2**53:
-                    return Fraction(sum(map(int, whole.tolist())), denominator)
-                return Fraction(int(self.reduce(whole)), denominator)
-            if (design.total if self.per_value else len(costs)) <= MAX_RATIONAL_STEPS:
-                after = counts.cumsum(axis=1)
-                value = self.reduce(self.cost(Step.of(after - counts, after, design, exact=True)))
-                return Fraction(*map(int, value[()].as_integer_ratio()))
-        return math.fsum(costs.tolist()) if self.reducer == "sum" else float(self.reduce(costs))
+                overflows = self.reducer == "sum" and abs(whole).sum(axis=1).max() > 2**62
+                totals = self.reduce(
+                    whole.astype(np.int64).astype(object if overflows else np.int64)
+                )
+                return [Fraction(total, denominator) for total in totals.tolist()]
+            if (design.total if self.per_value else costs.shape[1]) <= MAX_RATIONAL_STEPS:
+                return [self._rational(path, design) for path in counts]
+        if self.reducer == "sum":
+            return [math.fsum(path.tolist()) for path in costs]
+        return list(self.reduce(costs).tolist())
+
+    def _rational(self, counts: Ints, design: Design) -> Fraction:
+        after = counts.cumsum(axis=1)
+        value = self.reduce(self.cost(Step.of(after - counts, after, design, exact=True)))
+        return Fraction(*map(int, value[()].as_integer_ratio()))
 
 
 def _stretches(counts: Array) -> Iterator[tuple[slice, Array, Array]]:

@@ -1,0 +1,145 @@
+"""The law of a sum of whole costs, from a dense array of weights at every node."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from exactstats.budget import Work
+from exactstats.engines.compiler import reordering_kernel
+from exactstats.engines.rings import CHANCES, LEAST_CHANCE, Ring, plus, times
+from exactstats.engines.stretches import running, stretches
+from exactstats.engines.sum_bounds import Sums
+from exactstats.kinds import Array, Floats, Ints
+
+# Measured on layers too large for the cache. Residues take twice as long, logarithms 40 times.
+SECONDS_PER_CELL = 0.6e-9
+SECONDS_PER_EDGE = 40e-9
+
+
+def slowdown(ring: Ring) -> float:
+    """How much longer a cell takes in this ring."""
+    return 40 if ring.code < 0 else 3 if ring.code > 0 else 1
+
+
+@reordering_kernel
+def _sweep(
+    first_edge: Ints,
+    target: Array,
+    cost: Ints,
+    weight: Floats,
+    low: Ints,
+    size: Ints,
+    offset: Ints,
+    pool: Floats,
+    ring: float,
+    floor: float,
+    first: int,
+    stop: int,
+) -> None:
+    """A_u[s] = sum over edges (u, v) of weight * A_v[s - cost], for s the sum still to come.
+
+    A_u starts at `low[u]`, below which no path can reach the window. Its last cell also takes
+    every larger sum, all of which are certain to pass the window.
+    """
+    zero = -np.inf if ring < 0 else 0.0
+    for u in range(min(stop, len(size) - 1) - 1, first - 1, -1):
+        if size[u] == 0:
+            continue
+        mine = pool[offset[u] : offset[u] + size[u]]
+        for s in range(len(mine)):
+            mine[s] = zero
+        for e in range(first_edge[u], first_edge[u + 1]):
+            v, w = target[e], weight[e]
+            shift = low[v] + cost[e] - low[u]
+            begin = min(max(-shift, 0), size[v])
+            end = max(min(size[v], size[u] - shift), begin)
+            inside = pool[offset[v] + begin : offset[v] + end]
+            past = pool[offset[v] + end : offset[v] + size[v]]
+            into, rest = mine[max(begin + shift, 0) :], zero
+            if ring == 0:
+                for s in range(len(inside)):
+                    into[s] += w * inside[s]
+                for s in range(len(past)):
+                    rest += past[s]
+            else:
+                for s in range(len(inside)):
+                    into[s] = plus(into[s], times(w, inside[s], ring), ring)
+                for s in range(len(past)):
+                    rest = plus(rest, past[s], ring)
+            mine[-1] = plus(mine[-1], times(w, rest, ring), ring)
+        if floor > 0:
+            for s in range(len(mine)):
+                mine[s] = floor if 0 < mine[s] < floor else mine[s]
+
+
+@dataclass(frozen=True, eq=False)
+class DenseTable:
+    """The weight of each sum from `low` on; the last cell holds all larger sums too."""
+
+    low: int
+    weights: Floats
+    ring: Ring
+
+    @cached_property
+    def _above(self) -> Floats:
+        return self.ring.suffix_sums(self.weights)
+
+    @cached_property
+    def _attained(self) -> Ints:
+        return self.low + np.flatnonzero(self.weights != self.ring.zero)
+
+    def above(self, tick: int) -> float:
+        """The weight of the sums that are at least `tick`."""
+        return float(self._above[min(max(tick - self.low, 0), len(self.weights))])
+
+    def last(self, tick: int) -> int | None:
+        """The greatest sum in the window that is less than `tick`."""
+        place = int(np.searchsorted(self._attained, tick))
+        return int(self._attained[place - 1]) if place else None
+
+
+@dataclass(frozen=True, eq=False)
+class DensePlan:
+    """A convolution that resolves the sums from `low` to `high`, and knows what it will take."""
+
+    sums: Sums
+    low: int
+    high: int
+
+    @cached_property
+    def _windows(self) -> tuple[Ints, Ints]:
+        sums = self.sums
+        low = np.maximum(self.low - sums.most_before, sums.least_after)
+        high = np.clip(self.high - sums.least_before, sums.least_after, sums.most_after)
+        return low, np.maximum(high - low + 1, 0)
+
+    @property
+    def widths(self) -> Ints:
+        """The length of each node's array."""
+        return self._windows[1]
+
+    @cached_property
+    def _cells(self) -> Floats:
+        """The cells passed before each node: each array is cleared, and read by its edges."""
+        lattice, size = self.sums.lattice, self._windows[1].astype(float)
+        cells = size[lattice.target] + SECONDS_PER_EDGE / SECONDS_PER_CELL
+        return np.asarray(running(cells)[lattice.first_edge] + running(size) / 2)
+
+    def work(self, ring: Ring) -> Work:
+        """The time and the memory."""
+        layers = np.add.reduceat(self._windows[1].astype(float), self.sums.lattice.first_node[:-1])
+        memory = 16 * layers.max() + 40 * layers[0]
+        return Work(self._cells[-1] * SECONDS_PER_CELL * slowdown(ring), memory)
+
+    def run(self, ring: Ring) -> DenseTable:
+        """Sweep the lattice from its end."""
+        lattice, (low, size) = self.sums.lattice, self._windows
+        offset, room = lattice.offsets(size)
+        pool = np.empty(room + 1)
+        pool[offset[-1]] = ring.one
+        graph = (lattice.first_edge, lattice.target, self.sums.cost, lattice.weights(ring))
+        floor = LEAST_CHANCE if ring == CHANCES else 0.0
+        for span in stretches(self._cells, SECONDS_PER_CELL * slowdown(ring), backwards=True):
+            _sweep(*graph, low, size, offset, pool, ring.code, floor, *span)
+        return DenseTable(int(low[0]), pool[: size[0]].copy(), ring)

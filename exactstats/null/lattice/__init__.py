@@ -1,0 +1,1 @@
+"""The null laws of path statistics, for two or more samples."""

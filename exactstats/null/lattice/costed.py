@@ -1,0 +1,165 @@
+"""A statistic's costs on the lattice of a design, in floats and in ticks."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from exactstats.budget import Work, current_limit, require
+from exactstats.design import Design
+from exactstats.engines.lattice import Lattice
+from exactstats.engines.lattice_building import Size, build, estimate_size
+from exactstats.engines.sum_bounds import LARGEST_SUM, Sums
+from exactstats.engines.tilting import Tilt, tilt
+from exactstats.kinds import Floats, Ints
+from exactstats.null.lattice.ruler import ROUNDING, Ruler
+from exactstats.null.law import EQUAL_WITHIN
+from exactstats.statistics.path import CHUNK, MAX_RATIONAL_STEPS, SAFE_WHOLE, PathStatistic
+from exactstats.statistics.step import Step
+
+# Building, weighing and bounding take this per edge, and a cost this more per sample.
+SECONDS_PER_EDGE = 90e-9
+SECONDS_PER_SAMPLE = 30e-9
+BYTES_PER_EDGE = 56
+BYTES_PER_NODE = 64
+# Up to this many edges, leaving out the unlikely ones saves nothing worth a second attempt.
+SMALL_LATTICE = 200_000
+
+
+@dataclass(frozen=True, eq=False)
+class Costed:
+    """A lattice with the cost of each edge."""
+
+    statistic: PathStatistic
+    lattice: Lattice
+    cost: Floats
+
+    def _reach(self, cost: Floats) -> float:
+        """A bound on what any path can gather of these costs, which are not negative."""
+        if self.statistic.reducer != "sum":
+            return 2 * float(cost.max())
+        starts = self.lattice.first_edge[self.lattice.first_node[:-2]]
+        return float(np.maximum.reduceat(cost, starts).sum())
+
+    def _rational_ticks(self, unit: Fraction) -> Ints:
+        step = Step.of(*self.lattice.ends(slice(None)), self.lattice.design, exact=True)
+        doubled = self.statistic.cost(step) * (2 * unit.denominator) // unit.numerator
+        return np.asarray((doubled + 1) // 2).astype(np.int64)
+
+    @cached_property
+    def _measured(self) -> tuple[Ints, Ruler]:
+        statistic, design = self.statistic, self.lattice.design
+        reach = self._reach(abs(self.cost))
+        denominator = statistic.denominator(design) if statistic.denominator else 0
+        steps = self.lattice.edges * (design.blocks.max() if statistic.per_value else 1)
+        rational = statistic.denominator is not None and steps <= MAX_RATIONAL_STEPS
+        if 0 < denominator < LARGEST_SUM / max(reach, 1e-100):
+            ruler = Ruler(Fraction(1, denominator), exact=True)
+            if denominator * float(abs(self.cost).max()) < SAFE_WHOLE:
+                return np.rint(self.cost * float(denominator)).astype(np.int64), ruler
+            if rational:
+                return self._rational_ticks(ruler.unit), ruler
+        power = math.frexp(reach / LARGEST_SUM)[1]
+        unit, terms = Fraction(2) ** power, len(design.blocks) if statistic.reducer == "sum" else 1
+        # With very many paths a wide tolerance would take in distinct values, so it narrows.
+        relative = min(max(1e-3 * math.exp(-self.lattice.log_paths), ROUNDING), EQUAL_WITHIN)
+        if statistic.reducer != "sum":
+            relative = EQUAL_WITHIN
+        if rational:
+            ruler = Ruler(unit, False, noise=terms, relative=relative, rational=True)
+            return self._rational_ticks(unit), ruler
+        cancelling = min(self._reach(np.maximum(sign * self.cost, 0)) for sign in (1, -1))
+        noise = terms + int(math.ldexp(2 * ROUNDING * cancelling, -power))
+        ticks = np.rint(np.ldexp(self.cost, -power)).astype(np.int64)
+        return ticks, Ruler(unit, False, noise=noise, relative=relative)
+
+    @property
+    def ticks(self) -> Ints:
+        """The costs on `ruler`."""
+        return self._measured[0]
+
+    @property
+    def ruler(self) -> Ruler:
+        """The coarsest ruler that is exact, or else the finest whose sums fit 64 bits."""
+        return self._measured[1]
+
+    @cached_property
+    def sums(self) -> tuple[Sums, Ruler]:
+        """The costs of a sum, and its ruler. An exact one starts at the least sum, and ticks at
+        the spacing of the sums."""
+        sums = Sums.of(self.lattice, self.ticks)
+        if not self.ruler.exact:
+            return sums, self.ruler
+        excess, unit = sums.excess(), self.ruler.unit
+        spacing = int(np.gcd.reduce(excess)) or 1
+        return Sums.of(self.lattice, excess // spacing), Ruler(
+            unit * spacing, True, unit * sums.least
+        )
+
+    @cached_property
+    def moments(self) -> Tilt:
+        """The mean and the standard deviation of a sum."""
+        return tilt(self.lattice, self.cost, 0.0)[0]
+
+
+class Lattices:
+    """The lattices of one statistic and design, built when first needed, to various depths."""
+
+    def __init__(self, statistic: PathStatistic, design: Design) -> None:
+        self.statistic, self.design = statistic, design
+        self._sizes: dict[float, Size] = {}
+        self._built: dict[float, Costed] = {}
+
+    def size(self, depth: float) -> Size:
+        """About how large the lattice of this depth is."""
+        if depth not in self._sizes:
+            self._sizes[depth] = estimate_size(self.design, depth)
+        return self._sizes[depth]
+
+    def depth_for(self, log_allowed: float) -> float:
+        """A depth that leaves out less than exp(`log_allowed`); infinite if that saves little."""
+        whole = self.size(math.inf).edges
+        if whole <= SMALL_LATTICE or math.isinf(log_allowed):
+            return math.inf
+        # What is left out at each block is a few times exp(-depth) for each sample.
+        wanted = math.log(len(self.design.blocks)) + 3 * len(self.design.sizes) - 2 - log_allowed
+        depth = 4 * math.ceil(wanted / 4)
+        return depth if self.size(depth).edges < 0.6 * whole else math.inf
+
+    @cached_property
+    def _visits(self) -> float:
+        blocks = self.design.blocks
+        return float(blocks @ blocks) / self.design.total if self.statistic.per_value else 1.0
+
+    def work(self, depth: float) -> Work:
+        """What building takes."""
+        size, samples = self.size(depth), len(self.design.sizes)
+        each = SECONDS_PER_EDGE + SECONDS_PER_SAMPLE * samples * self._visits
+        return Work(size.edges * each, size.edges * BYTES_PER_EDGE + size.nodes * BYTES_PER_NODE)
+
+    def require(self, work: Work, method: str) -> None:
+        """Refuse work that passes the limits, naming the methods that would do."""
+        if work.within(current_limit()):
+            return
+        name, others = self.statistic.name, ["monte-carlo"]
+        if self.statistic.reducer == "sum" and method == "exact" and self.work(40).seconds < 20:
+            others = ["numerical", "bounded", *others]
+        if self.statistic.limit:
+            others.append("asymptotic")
+        instead = "use method='auto' (or " + ", ".join(map(repr, others)) + ")"
+        require(work, f"the {method} law of {name!r} at {self.design}", instead)
+
+    def at(self, depth: float, method: str) -> Costed:
+        """The lattice of this depth, with its costs."""
+        if depth not in self._built:
+            self.require(self.work(depth), method)
+            lattice = build(self.design, depth, self.size(depth))
+            cost = np.empty(lattice.edges)
+            length = max(int(CHUNK / len(self.design.sizes) / self._visits**0.5), 1)
+            for first in range(0, lattice.edges, length):
+                part = slice(first, first + length)
+                cost[part] = self.statistic.costs(*lattice.ends(part), self.design)
+            self._built[depth] = Costed(self.statistic, lattice, cost)
+        return self._built[depth]

@@ -1,0 +1,97 @@
+"""An exact law, answering in values what its engine answers in ticks."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property
+
+from exactstats.kinds import Number, Side
+from exactstats.null.lattice.search import Point, Search
+from exactstats.null.lattice.tails import Tails
+from exactstats.null.law import Cut, Law, Tail
+
+_NOTHING, _ALL = Tail.of(0.0, "exact"), Tail.of(1.0, "exact")
+
+
+class CountedLaw(Law):
+    """A lower tail is the upper tail of minus the statistic."""
+
+    method = "exact"
+
+    def __init__(self, tails: Tails) -> None:
+        self._upper = tails
+
+    @cached_property
+    def _lower(self) -> Tails:
+        return self._upper.mirrored()
+
+    def _facing(self, value: Number, side: Side) -> tuple[Tails, int, int]:
+        """The tails for that side, and their first and last tick that equal `value`."""
+        if side == ">=":
+            return self._upper, *self._upper.ruler.span(value)
+        return self._lower, *self._lower.ruler.span(-value)
+
+    @staticmethod
+    def _mass(tails: Tails, tick: int) -> Tail:
+        return (
+            _ALL if tick <= tails.floor else _NOTHING if tick > tails.ceiling else tails.mass(tick)
+        )
+
+    def tail(self, value: Number, side: Side) -> Tail:
+        tails, first, _ = self._facing(value, side)
+        return self._mass(tails, first)
+
+    def beyond(self, value: Number, side: Side) -> float:
+        tails, _, last = self._facing(value, side)
+        return self._mass(tails, last + 1).probability
+
+    def exact_tail(self, value: Number, side: Side) -> Fraction:
+        tails, first, _ = self._facing(value, side)
+        if not tails.floor < first <= tails.ceiling:
+            return Fraction(int(first <= tails.floor))
+        return tails.fraction(first)
+
+    def attainable_between(self, low: Number, high: Number) -> list[Number]:
+        tails = self._upper
+        ticks = tails.between(tails.ruler.span(low)[0], tails.ruler.span(high)[1])
+        return [tails.ruler.value(tick) for tick in ticks]
+
+    @staticmethod
+    def _brackets(
+        whole: Tails, alphas: Sequence[Fraction]
+    ) -> tuple[Tails, list[tuple[Point | None, Point | None]]]:
+        for tails in whole.searchable(alphas):
+            search = Search(tails)
+            brackets = [search.bracket(alpha) for alpha in alphas]
+            if all(kept and cut for kept, cut in brackets):
+                break
+        return tails, brackets
+
+    def cuts(self, alphas: Sequence[Fraction], side: Side) -> list[Cut]:
+        tails, brackets = self._brackets(self._upper if side == ">=" else self._lower, alphas)
+        cuts = []
+        for _, cut in brackets:
+            value = cut and tails.value(cut.tick)
+            if cut is None or value is None:
+                cuts.append(Cut(None, _NOTHING))
+            else:
+                cuts.append(Cut(value if side == ">=" else 0 - value, cut.tail))
+        return cuts
+
+    def quantile(self, probability: Fraction) -> float:
+        tails, ((kept, _),) = self._brackets(self._upper, [1 - probability])
+        return float(tails.ruler.value(kept.tick)) if kept else math.nan
+
+    def support(self) -> tuple[float, float]:
+        tails = self._upper
+        least, most = tails.first(tails.floor), tails.last(tails.ceiling + 1)
+        assert least is not None
+        assert most is not None
+        return float(tails.ruler.value(least)), float(tails.ruler.value(most))
+
+    def moments(self) -> tuple[float, float]:
+        return self._upper.moments()
+
+    def atoms(self) -> tuple[list[Number], list[int]]:
+        ticks, counts = self._upper.atoms()
+        return [self._upper.ruler.value(tick) for tick in ticks], counts

@@ -1,0 +1,77 @@
+"""Looking for a fine comb in a law, which the low frequencies of its transform do not show.
+
+If the ways in which a path can change alter the statistic by multiples of nearly one amount, the
+transform comes back near the matching frequency, long after it seemed to have died away.
+"""
+
+import math
+
+import numpy as np
+
+from exactstats.design import Design
+from exactstats.engines.permutation import block_counts
+from exactstats.engines.streams import key_of
+from exactstats.kinds import Floats
+from exactstats.statistics.linear import LinearStatistic
+from exactstats.statistics.path import PathStatistic
+
+# Changes sampled, and the bins and the oversampling of their spectrum.
+MOVES, BINS, OVERSAMPLING = 4096, 4096, 16
+# The changes count as aligned where they lose less than this share of their usual damping.
+ALIGNED = 0.5
+
+
+def _moves(statistic: PathStatistic, design: Design) -> tuple[Floats, Floats]:
+    """What swaps between neighbouring blocks do to the statistic, on typical paths.
+
+    Each weighs half a unit a path: one free choice damps the transform by about that much.
+    """
+    samples, blocks = len(design.sizes), len(design.blocks)
+    paths = max(min(MOVES // blocks, 20_000_000 // design.total), 1)
+    counts = np.zeros((paths, samples, blocks), dtype=np.int32)
+    labels = np.repeat(np.arange(samples, dtype=np.uint16), design.sizes)
+    block_counts(key_of(0), 0, labels, design.cuts, counts)
+    generator, after = np.random.default_rng(0), counts.cumsum(axis=2)
+    present = (counts > 0) * generator.random(counts.shape)
+    leaving, coming = present[..., :-1].argmax(axis=1), present[..., 1:].argmax(axis=1)
+    path, block = np.nonzero(leaving != coming)
+    before, middle, end = (
+        at[path, :, b].T for at, b in ((after - counts, block), (after, block), (after, block + 1))
+    )
+    moved, column = middle.copy(), np.arange(len(path))
+    moved[leaving[path, block], column] -= 1
+    moved[coming[path, block], column] += 1
+
+    def through(node: Floats) -> Floats:
+        return statistic.costs(before, node, design) + statistic.costs(node, end, design)
+
+    changes = through(moved) - through(middle) if len(path) else np.zeros(0)
+    return np.append(changes, -changes), np.full(2 * len(path), 0.25 / paths)
+
+
+def hidden_teeth(statistic: PathStatistic, design: Design, spacing: float) -> float:
+    """About the width of the widest comb, times its height; `spacing` is the one already known.
+
+    Times the density, it bounds what the comb adds to a tail.
+    """
+    if isinstance(statistic, LinearStatistic):
+        points = statistic.scores(design)
+        weights = design.blocks * math.prod(design.sizes) / design.total**2
+    else:
+        points, weights = _moves(statistic, design)
+    if len(points) == 0 or np.ptp(points) == 0:
+        return 0.0
+    # Whole multiples of the spacing are binned exactly, and anything else finely.
+    width = float(np.ptp(points)) / BINS
+    exact = spacing >= width / 8
+    width = spacing if exact else width
+    histogram = np.bincount(np.rint((points - points.min()) / width).astype(np.int64), weights)
+    length = OVERSAMPLING << len(histogram).bit_length()
+    aligned = abs(np.fft.rfft(histogram, length))[: length // 2 + 1 if exact else length // 8]
+    # A peak may fall between the frequencies of the grid, which hides up to half a percent of it.
+    damping = np.maximum(0.995 * weights.sum() - aligned, 0)
+    inner = np.append(damping[1:], np.inf)
+    peaks = 1 + np.flatnonzero((inner[:-1] < damping[:-1]) & (inner[:-1] <= inner[1:]))
+    peaks = peaks[aligned[peaks] > (1 - ALIGNED) * weights.sum()]
+    frequencies = 2 * math.pi * peaks / (length * width)
+    return float((np.exp(-damping[peaks]) * 4 / frequencies).sum())

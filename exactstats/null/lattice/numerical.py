@@ -1,0 +1,205 @@
+"""The law of a sum by inverting its transform, with far tails reached by tilting."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import cached_property
+
+from exactstats.budget import Work
+from exactstats.engines import inversion, tilting
+from exactstats.engines.tilting import Tilt, tilt
+from exactstats.kinds import Number, Side
+from exactstats.null.lattice.costed import Costed, Lattices
+from exactstats.null.lattice.fourier import Series
+from exactstats.null.lattice.lumps import hidden_teeth
+from exactstats.null.law import Cut, Law, Tail
+
+METHOD = "numerical"
+# What one series may spend on its frequencies. It is the same whoever asks, so that the answer is.
+SERIES_SECONDS = 3.0
+# Terms that a smooth law needs, and sweeps that find a window and a tilt.
+USUAL_TERMS, USUAL_SWEEPS = 450, 16
+# With no tilt, the series has an absolute error near 1e-10, which suits tails down to this.
+UNTILTED_TAIL = 1e-5
+# The weakest tilt is used whose Chernoff bound is within exp(this) of the best. It costs two
+# digits, and keeps the tilted law far narrower than it is at the saddle point.
+TILT_LOSS = 4.0
+MOST_TILTS = 200
+# An error above both of these shows a lumpy law.
+SMOOTH_ABSOLUTE, SMOOTH_RELATIVE = 1e-9, 1e-4
+LUMPY_NOTE = (
+    "this law is too lumpy for its transform to settle; method='bounded' or 'exact' suits it"
+)
+
+
+def work_of(edges: float) -> Work:
+    """What inverting a smooth law takes."""
+    terms = 5 * inversion.SECONDS_PER_EDGE + USUAL_TERMS * inversion.SECONDS_PER_TERM
+    return Work(edges * (terms + USUAL_SWEEPS * tilting.SECONDS_PER_EDGE), 3e8)
+
+
+class _Upper:
+    """The upper tails of `sign` times the sum."""
+
+    def __init__(self, law: "InvertedLaw", sign: int) -> None:
+        self._law, self._lattice = law, law.costed.lattice
+        self._cost = sign * law.costed.cost
+        sums, ruler = law.costed.sums
+        self.least, self.most = sorted(
+            sign * float(ruler.value(at)) for at in (sums.least, sums.most)
+        )
+        moments = law.costed.moments
+        self._ladder = [replace(moments, mean=sign * moments.mean)]
+        self._series: dict[int, Series] = {}
+
+    def _climb(self) -> None:
+        """Add a tilt that moves the mean by a few standard deviations at most."""
+        top = self._ladder[-1]
+        self._law.charge(len(self._ladder))
+        step = 2 / top.spread
+        while True:
+            above = tilt(self._lattice, self._cost, top.rate + step)[0]
+            if above.mean - top.mean < 4 * top.spread:
+                return self._ladder.append(above)
+            step /= 2
+
+    def _rung(self, value: float) -> int:
+        """The tilt for this value. The rungs are fixed, so earlier questions cannot change it."""
+        frozen = 1e-9 * self._ladder[0].spread
+        rung = 0
+        while (
+            self._ladder[rung].mean < value - frozen
+            and self._ladder[rung].spread > frozen
+            and rung < MOST_TILTS
+        ):
+            rung += 1
+            if rung == len(self._ladder):
+                self._climb()
+        bounds = [step.log_bound(value) for step in self._ladder[: rung + 1]]
+        return next(at for at, bound in enumerate(bounds) if bound <= min(bounds) + TILT_LOSS)
+
+    def _on(self, rung: int, value: float) -> tuple[float, float, float]:
+        """The tail and its error, both over exp(scale), and that scale."""
+        law = self._law
+        if rung not in self._series:
+            support, rate = (self.least, self.most), self._ladder[rung].rate
+            self._series[rung] = Series(
+                self._lattice, self._cost, rate, support, law.spacing, law.seconds
+            )
+        series = self._series[rung]
+        scale = series.tilt.log_bound(value)
+        share = series.share(value, scale)
+        rounding = (
+            1e-15 * (abs(series.tilt.log_mgf) + 1) * math.sqrt(len(self._lattice.design.blocks))
+        )
+        return (
+            share.value,
+            share.error + share.density * law.teeth + rounding * abs(share.value),
+            scale,
+        )
+
+    def estimate(self, value: float) -> tuple[float, float, float]:
+        """As `_on`, for a value inside the support."""
+        base: Tilt = self._ladder[0]
+        away = (value - base.mean) / base.spread
+        if away < 16:
+            chance, error, scale = self._on(0, value)
+            if away < 2 or (chance > UNTILTED_TAIL and error < SMOOTH_RELATIVE * chance):
+                return chance, error, scale
+        return self._on(self._rung(value), value)
+
+
+class InvertedLaw(Law):
+    """A law whose tails carry an estimate of their error."""
+
+    method = METHOD
+
+    def __init__(self, lattices: Lattices, costed: Costed, seconds: float = SERIES_SECONDS) -> None:
+        self._lattices, self.costed, self.seconds = lattices, costed, seconds
+        self._sums, self._ruler = costed.sums
+        self._uppers: dict[Side, _Upper] = {}
+        self.charge(0)
+        resolved = self._ruler.exact and float(self._ruler.unit) > 1e-10 * costed.moments.spread
+        self.spacing = float(self._ruler.unit) if resolved else 0.0
+
+    def charge(self, tilts: int) -> None:
+        """Refuse to go on if the series, after this many tilts, would pass the limits."""
+        edges = self.costed.lattice.edges
+        ladder = Work(2 * tilts * edges * tilting.SECONDS_PER_EDGE)
+        self._lattices.require(work_of(edges) + ladder, METHOD)
+
+    @cached_property
+    def teeth(self) -> float:
+        """What a hidden comb can add to a tail, per unit of density."""
+        return hidden_teeth(self.costed.statistic, self.costed.lattice.design, self.spacing)
+
+    def _upper(self, side: Side) -> _Upper:
+        if side not in self._uppers:
+            self._uppers[side] = _Upper(self, 1 if side == ">=" else -1)
+        return self._uppers[side]
+
+    def _from_tick(self, tick: int, side: Side) -> Tail:
+        """The tail from this tick outwards."""
+        sign, dropped = 1 if side == ">=" else -1, math.exp(self.costed.lattice.log_dropped)
+        near, far = sorted((sign * self._sums.least, sign * self._sums.most))
+        if sign * tick <= near:
+            return Tail.of(1.0, METHOD, (1 - dropped, 1.0))
+        if sign * tick > far:
+            return Tail.of(0.0, METHOD, (0.0, dropped))
+        chance, error, scale = self._upper(side).estimate(sign * float(self._ruler.value(tick)))
+        # The tail is positive, and by Chernoff's bound at most exp(scale).
+        low, high = min(max(chance - error, 0), 1), min(max(chance, 0) + error, 1)
+        chance = min(chance, 1) if chance > 0 else high / 2
+        bounds = (low * math.exp(scale), high * math.exp(scale) + dropped)
+        tail = Tail.of_log(math.log(chance) + scale, METHOD, bounds)
+        bounds = (min(bounds[0], tail.probability), min(max(bounds[1], tail.probability), 1.0))
+        lumpy = error > SMOOTH_RELATIVE * chance or error * math.exp(scale) > 1000 * SMOOTH_ABSOLUTE
+        return replace(tail, bounds=bounds, notes=(LUMPY_NOTE,) if lumpy else ())
+
+    def tail(self, value: Number, side: Side) -> Tail:
+        return self._from_tick(self._ruler.span(value)[side == "<="], side)
+
+    def beyond(self, value: Number, side: Side) -> float:
+        first, last = self._ruler.span(value)
+        return self._from_tick(last + 1 if side == ">=" else first - 1, side).probability
+
+    def solve(self, alpha: float, side: Side) -> float:
+        """Where the tail, taken as continuous, is `alpha`; or the end of the support."""
+        from scipy.optimize import brentq
+
+        upper, sign = self._upper(side), 1 if side == ">=" else -1
+
+        def excess(value: float) -> float:
+            if value <= upper.least:
+                return -math.log(alpha)
+            chance, _, scale = upper.estimate(value)
+            return math.log(max(chance, 1e-30)) + scale - math.log(alpha)
+
+        moments = self.costed.moments
+        low, high = upper.least, sign * moments.mean
+        while (short := excess(high) > 0) and high < upper.most:
+            step = max(moments.spread, (high - sign * moments.mean) / 4)
+            low, high = high, min(high + step, upper.most)
+        return sign * (
+            high if short else float(brentq(excess, low, high, xtol=1e-13 * moments.spread))
+        )
+
+    def cuts(self, alphas: Sequence[Fraction], side: Side) -> list[Cut]:
+        return [self._cut(float(alpha), side) for alpha in alphas]
+
+    def _cut(self, alpha: float, side: Side) -> Cut:
+        value: Number = self.solve(alpha, side)
+        if self.spacing:
+            value = self._ruler.value(self._ruler.span(value)[side == "<="])
+        tail = self.tail(value, side)
+        at_end = self.beyond(value, side) == 0 and tail.probability > alpha
+        if at_end or tail.probability == 0:
+            return Cut(None, Tail.of(0.0, METHOD, (0.0, 0.0)))
+        return Cut(float(value), tail)
+
+    def support(self) -> tuple[float, float]:
+        return self._upper(">=").least, self._upper(">=").most
+
+    def moments(self) -> tuple[float, float]:
+        return self.costed.moments.mean, self.costed.moments.spread**2

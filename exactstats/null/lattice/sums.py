@@ -1,0 +1,212 @@
+"""Exact tails of a sum of costs, by convolution or by splitting, whichever is cheaper."""
+
+import math
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from exactstats.budget import Work, auto_limit
+from exactstats.engines.convolution import DensePlan, DenseTable
+from exactstats.engines.rings import COUNTS, Ring
+from exactstats.engines.split import VIEW_ROOM, SplitPlan, SplitTable
+from exactstats.engines.sum_bounds import Sums
+from exactstats.kinds import Array, Ints, Number
+from exactstats.null.lattice.costed import Costed, Lattices
+from exactstats.null.lattice.numerical import InvertedLaw
+from exactstats.null.lattice.tails import Tails
+from exactstats.null.lattice.weighing import Scales
+from exactstats.null.law import Tail
+
+# A convolution this quick is run without asking what a split would take.
+QUICK_SECONDS = 0.02
+# Joins that a critical value takes, when the inversion engine says where to look.
+PASSES_PER_LEVEL = 1.3
+# From this many questions on, one table of the whole law is cheaper than a window for each.
+FEW_QUESTIONS = 2
+
+
+class _Window(Tails):
+    """The tails from `low` to `high`, and the attainable sums from `low` up to `high`."""
+
+    def __init__(self, whole: "SumTails", low: int, high: int, levels: int = 0) -> None:
+        self._whole, self._scales, self.ruler = whole, whole.scales, whole.ruler
+        self.floor, self.ceiling = max(low, whole.floor), min(high - 1, whole.ceiling)
+        self._traced = bool(levels) and not self.ruler.exact and bool(whole.statistic.denominator)
+        self._tables: dict[Ring, DenseTable | SplitTable] = {}
+        window = (whole.sums, self.floor, self.ceiling + 1)
+        self.plan: DensePlan | SplitPlan = SplitPlan(
+            *window, self._traced, max(levels * PASSES_PER_LEVEL, 1)
+        )
+        if self.ruler.exact:
+            dense = DensePlan(*window).work(COUNTS).seconds
+            planning = max(QUICK_SECONDS, whole.sums.lattice.edges * 600e-9)
+            if dense < planning or dense < self.plan.work(COUNTS).seconds:
+                self.plan = DensePlan(*window)
+
+    def covers(self, low: int, high: int) -> bool:
+        """Whether this window can answer for that one."""
+        whole = self._whole
+        return self.floor <= max(low, whole.floor) and min(high - 1, whole.ceiling) <= self.ceiling
+
+    def table(self, ring: Ring) -> DenseTable | SplitTable:
+        """The engine's table. Residues are used once, and so are not kept."""
+        if ring in self._tables:
+            return self._tables[ring]
+        self._scales.lattices.require(self.plan.work(ring), "exact")
+        table = self.plan.run(ring)
+        if ring.code > 0:
+            return table
+        self._tables = {self._scales.ring: self._tables.get(self._scales.ring, table), ring: table}
+        wide = self.floor < self.ceiling
+        if isinstance(table, SplitTable) and wide and table.pairs < VIEW_ROOM:
+            table.look(self.floor, self.ceiling + 1)
+        return table
+
+    def mass(self, tick: int) -> Tail:
+        return self._scales.tail(lambda ring: self.table(ring).above(tick))
+
+    def fraction(self, tick: int) -> Fraction:
+        return self._scales.fraction(lambda ring: self.table(ring).above(tick), self.plan.work)
+
+    def last(self, tick: int) -> int | None:
+        found = self.table(self._scales.ring).last(min(tick, self.ceiling + 1))
+        return found if found is not None and found >= self.floor else None
+
+    def total(self) -> int:
+        return self._scales.total
+
+    def hints(self, alpha: Fraction) -> Sequence[int]:
+        """Around the numerical critical value, have the split keep all sums from a single join."""
+        table = self.table(self._scales.ring)
+        if not isinstance(table, SplitTable) or table.pairs < VIEW_ROOM:
+            return ()
+        centre, density = self._whole.estimate(alpha)
+        half = min(VIEW_ROOM / 8 / table.pairs / density, self.ceiling - self.floor)
+        for radius in (int(half) + 1, int(half / 8) + 1):
+            low, high = max(centre - radius, self.floor), min(centre + radius, self.ceiling + 1)
+            if low < high and table.look(low, high):
+                return centre, low + radius // 2, high
+        return (centre,)
+
+    def value(self, tick: int) -> Number:
+        table = self.table(self._scales.ring)
+        if not self._traced or not isinstance(table, SplitTable):
+            return self.ruler.value(tick)
+        whole = self._whole
+        return whole.sign * whole.statistic.value_of(table.path_of(tick), whole.sums.lattice.design)
+
+    def _listing(self, ring: Ring) -> tuple[Ints, Array]:
+        table = self.table(ring)
+        if isinstance(table, DenseTable):
+            return table.low + np.arange(len(table.weights)), table.weights
+        self._scales.lattices.require(Work(table.pairs * 1e-6, table.pairs * 200), "exact")
+        view = table.look(self.floor, self.ceiling + 1, room=int(table.pairs))
+        assert view is not None
+        return view.sums[1:], view.masses
+
+    def atoms(self) -> tuple[list[int], list[int]]:
+        ticks, weights = self._listing(self._scales.ring)
+        log_paths = self._scales.lattice.log_paths
+        if self._scales.ring == COUNTS and self.total() < self._scales.true_below:
+            counts = weights.astype(np.int64)
+        else:
+            counts = self._scales.counts(
+                lambda ring: self._listing(ring)[1], self.plan.work, log_paths
+            )
+        ticks, counts = ticks[counts > 0], counts[counts > 0]
+        ruler = self.ruler
+        blur = ruler.noise + (
+            0 if ruler.exact or ruler.rational else ruler.relative * abs(ticks[1:])
+        )
+        starts = np.flatnonzero(np.append(True, np.diff(ticks) > blur))
+        return ticks[starts].tolist(), np.add.reduceat(counts, starts).tolist()
+
+
+class SumTails(Tails):
+    """The tails of `sign` times a sum. Each question is put to the narrowest window that serves.
+
+    A table that serves many questions may add in another order. So it is used only where counts
+    are never rounded, or where the caller wants the `whole` law.
+    """
+
+    def __init__(self, lattices: Lattices, costed: Costed, whole: bool, sign: int = 1) -> None:
+        self._lattices, self._costed, self._wanted_whole, self.sign = lattices, costed, whole, sign
+        self.statistic, self.scales = costed.statistic, Scales(lattices, costed.lattice)
+        self.sums, self.ruler = costed.sums
+        if sign < 0:
+            self.sums, self.ruler = Sums.of(costed.lattice, -self.sums.cost), self.ruler.mirrored()
+        self.floor, self.ceiling = self.sums.least, self.sums.most
+        self._recent: _Window | None = None
+        self._asked = 0
+
+    @cached_property
+    def _everything(self) -> _Window:
+        return _Window(self, self.floor, self.ceiling + 1)
+
+    def _window(self, low: int, high: int) -> _Window:
+        if self._recent and self._recent.covers(low, high):
+            return self._recent
+        self._asked += 1
+        unrounded = self.scales.lattice.log_paths < math.log(self.scales.true_below or 1)
+        many = self._asked > FEW_QUESTIONS and (self._wanted_whole or unrounded)
+        if many and self._everything.plan.work(self.scales.ring).within(auto_limit()):
+            self._recent = self._everything
+        else:
+            self._recent = _Window(self, low, high)
+        return self._recent
+
+    def mass(self, tick: int) -> Tail:
+        return self._window(tick, tick).mass(tick)
+
+    def fraction(self, tick: int) -> Fraction:
+        return self._window(tick, tick).fraction(tick)
+
+    def last(self, tick: int) -> int | None:
+        return self.ceiling if tick > self.ceiling else self._everything.last(tick)
+
+    def first(self, tick: int) -> int | None:
+        return self.floor if tick <= self.floor else super().first(tick)
+
+    def total(self) -> int:
+        return self.scales.total
+
+    def mirrored(self) -> Tails:
+        return SumTails(self._lattices, self._costed, self._wanted_whole, -self.sign)
+
+    def between(self, low: int, high: int) -> list[int]:
+        if high < self.floor or low > self.ceiling:
+            return []
+        window = _Window(self, low, high + 1)
+        if window.plan.work(self.scales.ring).seconds > 5 * QUICK_SECONDS and high - low > 64:
+            # Near the middle of a law that is this much work, so wide an interval holds many sums.
+            moments, middle = self._costed.moments, float(self.ruler.value((low + high) // 2))
+            share = float((high - low) * self.ruler.unit) / moments.spread
+            if abs(middle - moments.mean) < 8 * moments.spread and share > 1e-4:
+                return [high, low]
+        return window.between(low, high)
+
+    def estimate(self, alpha: Fraction) -> tuple[int, float]:
+        """About where the tail is `alpha`, and about the probability per tick there."""
+        law = InvertedLaw(self._lattices, self._costed, seconds=0.05)
+        value = self.sign * law.solve(float(alpha), ">=" if self.sign > 0 else "<=")
+        density = 2 * float(min(alpha, 1 - alpha) * self.ruler.unit) / self._costed.moments.spread
+        return sum(self.ruler.span(value)) // 2, density
+
+    def searchable(self, alphas: Sequence[Fraction]) -> Iterator[Tails]:
+        mean, spread = self.sign * self._costed.moments.mean, self._costed.moments.spread
+        # Cantelli's inequality puts the critical values above `low`. A tail no heavier than a
+        # chi-square's has them below `high`.
+        low = mean - 1.01 * spread * math.sqrt(max(alphas) / (1 - max(alphas)))
+        high = mean + spread * (1 - 1.3 * math.log(min(alphas)))
+        first, last = self.ruler.span(low)[0] - 1, self.ruler.span(high)[1] + 1
+        if self.ruler.exact and last <= self.ceiling:
+            yield _Window(self, first, last, len(alphas))
+        yield _Window(self, first, self.ceiling + 1, len(alphas))
+
+    def atoms(self) -> tuple[list[int], list[int]]:
+        return self._everything.atoms()
+
+    def moments(self) -> tuple[float, float]:
+        return self.sign * self._costed.moments.mean, self._costed.moments.spread**2

@@ -1,0 +1,254 @@
+"""Tests of whether two or more samples come from one distribution."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, TypeAlias, overload
+
+from exactstats.budget import MAX_GROUPS
+from exactstats.design import ALTERNATIVES, DEFAULT_RESAMPLES, Design, Options, Rng
+from exactstats.errors import InputError, TooLargeError, one_of
+from exactstats.null.answers import result_by_law
+from exactstats.results import Result
+from exactstats.samples import Pooled, pool
+from exactstats.statistics.base import RankStatistic, Statistic
+from exactstats.statistics.registry import resolve
+
+if TYPE_CHECKING:
+    from exactstats.procedures.batch import BatchResult
+
+AnyStatistic: TypeAlias = str | Statistic | Callable[..., float]
+
+CONSERVATIVE = (
+    "a sample has ties, so the population has too. The law is that of a population without ties, "
+    "which makes the test conservative; give the population's tie blocks as ties= for its exact law"
+)
+
+
+def _population_notes(pooled: Pooled, design: Design) -> tuple[str, ...]:
+    """What the data say about the population that the law was not told."""
+    notes = []
+    if design.ties is None and pooled.counts.max() > 1:
+        notes.append(CONSERVATIVE)
+    units = int(pooled.counts.max(axis=0).sum())
+    if design.population is not None and units > design.population:
+        notes.append(
+            f"the samples hold at least {units} different units, so they cannot both come from one "
+            f"population of {design.population}, whatever the p-value"
+        )
+    return tuple(notes)
+
+
+def _compare(
+    samples: Sequence[Any],
+    labels: Sequence[str],
+    statistic: AnyStatistic,
+    options: Options,
+    *,
+    alternative: str,
+    population: int | None,
+    ties: Sequence[int] | None,
+    nan_policy: str,
+    digits: int | None,
+) -> Result:
+    one_of("alternative", alternative, ALTERNATIVES)
+    if not callable(statistic):
+        statistic = resolve(statistic, Design((2**20,) * len(samples), alternative=alternative))
+    if ties is not None and population is None:
+        raise InputError("ties= describes a population, and needs population=; data show their own")
+    if not isinstance(statistic, RankStatistic):
+        from exactstats.procedures.permutation import permutation_test
+
+        if population is not None:
+            raise InputError(f"population={population} is for 'ks' only")
+        return permutation_test(
+            samples,
+            labels,
+            statistic,
+            alternative=alternative,
+            options=options,
+            nan_policy=nan_policy,
+            digits=digits,
+        )
+    pooled = pool(samples, labels, nan_policy=nan_policy, digits=digits)
+    design = seen = Design(pooled.sizes, pooled.ties, alternative)
+    notes: tuple[str, ...] = ()
+    if population is not None:
+        design = Design.checked(
+            seen.sizes, ties=ties, alternative=alternative, population=population
+        )
+        notes = _population_notes(pooled, design)
+    statistic.check(design)
+    result = result_by_law(statistic, design, options, statistic.observe(pooled, seen))
+    return replace(result, omitted=pooled.omitted, notes=(*result.notes, *notes))
+
+
+@overload
+def two_sample(
+    x: Any, y: Any, statistic: AnyStatistic = ..., *, axis: None = ..., **options: Any
+) -> Result: ...
+
+
+@overload
+def two_sample(
+    x: Any, y: Any, statistic: AnyStatistic = ..., *, axis: int, **options: Any
+) -> "BatchResult": ...
+
+
+def two_sample(  # type: ignore[misc]
+    x: Any,
+    y: Any,
+    statistic: AnyStatistic = "ad",
+    *,
+    alternative: str = "two-sided",
+    population: int | None = None,
+    ties: Sequence[int] | None = None,
+    method: str = "auto",
+    nan_policy: str = "raise",
+    digits: int | None = None,
+    n_resamples: int = DEFAULT_RESAMPLES,
+    rng: Rng = None,
+    break_ties: bool = False,
+    axis: int | None = None,
+) -> "Result | BatchResult":
+    """Test whether two independent samples come from the same distribution.
+
+    Parameters
+    ----------
+    x, y : array_like
+        The samples. Rank tests take anything that is ordered, such as dates and fractions.
+    statistic : str, PathStatistic or callable
+        A name such as "ks", "cvm", "ad", "za", "wilcoxon", "lepage" or "mean"; a statistic made
+        from a step cost; or any function ``f(x, y)`` whose large values reject.
+    alternative : {"two-sided", "less", "greater"}
+        As in R's test of the same name. The result says it in words.
+    population : int, optional
+        For ``ks``: both samples were drawn without replacement from a population of this size.
+        A value that is in both is then one shared unit.
+    ties : sequence of int, optional
+        With `population`: the lengths of the population's tie blocks, in order.
+    method : str
+        "auto", "exact", "bounded", "numerical", "monte-carlo" or "asymptotic". "auto" takes the
+        most accurate that is quick; a named method is honoured or refused.
+    nan_policy : {"raise", "omit"}
+        Whether missing values are an error or are left out.
+    digits : int, optional
+        Round to this many decimals first, so that round-off does not split ties.
+    n_resamples : int
+        The number of Monte Carlo resamples. "auto" lowers the default for very large samples.
+    rng : int, Generator or None
+        The seed. With None a fresh one is drawn, and kept in the result.
+    break_ties : bool
+        Simulate, and place the data at random among the resamples that equal them. The size of
+        the test is then exactly ``floor(alpha * (n_resamples + 1)) / (n_resamples + 1)``.
+    axis : int, optional
+        Make many tests: `x` and `y` are 2-D, with the values of a sample along this axis.
+
+    Returns
+    -------
+    Result, or with `axis` BatchResult
+
+    Raises
+    ------
+    InputError
+        If the data or an option cannot be used.
+    TooLargeError
+        If a named method would pass the `limits`.
+
+    Examples
+    --------
+    >>> import exactstats as es
+    >>> result = es.two_sample([1, 2, 2, 3, 5], [2, 3, 3, 4, 6, 6], "ks")
+    >>> result.exact_statistic, result.exact_pvalue(), result.method
+    (Fraction(13, 30), Fraction(36, 77), 'exact')
+    """
+    options = Options.checked(method, n_resamples, rng, break_ties)
+
+    def test(first: Any, second: Any) -> Result:
+        return _compare(
+            (first, second),
+            ("x", "y"),
+            statistic,
+            options,
+            alternative=alternative,
+            population=population,
+            ties=ties,
+            nan_policy=nan_policy,
+            digits=digits,
+        )
+
+    if axis is None:
+        return test(x, y)
+    from exactstats.procedures.batch import many_tests
+
+    plain = population is None and ties is None and digits is None
+    return many_tests(x, y, axis, test, statistic if plain else None, alternative, options)
+
+
+def k_sample(
+    samples: Iterable[Any] | Mapping[Any, Any],
+    statistic: AnyStatistic = "ad",
+    *,
+    alternative: str = "two-sided",
+    population: int | None = None,
+    ties: Sequence[int] | None = None,
+    method: str = "auto",
+    nan_policy: str = "raise",
+    digits: int | None = None,
+    n_resamples: int = DEFAULT_RESAMPLES,
+    rng: Rng = None,
+    break_ties: bool = False,
+) -> Result:
+    """Test whether several independent samples come from the same distribution.
+
+    Parameters
+    ----------
+    samples : sequence or mapping of array_like
+        Two or more samples; a data frame gives its columns. With two, this is `two_sample`.
+    statistic : str, PathStatistic or callable
+        "ks" (Kiefer's), "cvm", "ad", "ad-midrank", "za", "zc", "zk" or "kruskal"; a statistic made
+        from a step cost; or any function of the samples whose large values reject.
+    alternative, population, ties, method, nan_policy, digits, n_resamples, rng, break_ties
+        As for `two_sample`.
+
+    Returns
+    -------
+    Result
+
+    Examples
+    --------
+    >>> import exactstats as es
+    >>> es.k_sample([[1, 4, 4], [2, 4, 6], [5, 7, 8]], "za").exact_pvalue()
+    Fraction(4, 35)
+    """
+    named = _named(samples)
+    return _compare(
+        [values for _, values in named],
+        [label for label, _ in named],
+        statistic,
+        Options.checked(method, n_resamples, rng, break_ties),
+        alternative=alternative,
+        population=population,
+        ties=ties,
+        nan_policy=nan_policy,
+        digits=digits,
+    )
+
+
+def _named(samples: Any) -> list[tuple[str, Any]]:
+    """Each sample with what error messages call it."""
+    if isinstance(samples, str | bytes) or not isinstance(samples, Iterable):
+        raise InputError(f"samples={samples!r} must be a sequence or a mapping of samples")
+    pairs: Iterable[tuple[Any, Any]] = enumerate(samples, 1)
+    if hasattr(samples, "items"):
+        pairs = samples.items()
+    elif hasattr(samples, "columns"):
+        pairs = ((column, samples[column]) for column in samples.columns)
+    named = [
+        (f"sample {key!r}", values)
+        for (key, values), _ in zip(pairs, range(MAX_GROUPS + 1), strict=False)
+    ]
+    if len(named) > MAX_GROUPS:
+        raise TooLargeError(f"the samples pass the limit of {MAX_GROUPS:,}")
+    if len(named) < 2:
+        raise InputError(f"k_sample needs at least two samples, not {len(named)}")
+    return named
