@@ -20,7 +20,7 @@ ALWAYS_EXACT, ALWAYS_NUMERICAL, ALWAYS_SECONDS = 10_000, 1_000, 120.0
 CLOSED_FORMS = {"cvm": 2, "watson": 3, "ad": 1, "za": 1, "zc": 1}
 WITH_LIMIT_LAWS = ("ks", "cvm", "ad", "watson")
 # The numerical laws' error estimates have been checked up to this size.
-LARGEST_NUMERICAL = 20_000
+LARGEST_NUMERICAL = 10_000
 # The tails that the search for a quantile computes, and the cells that hold a sum's quantiles.
 TAILS_PER_QUANTILE, CELLS = 9, 3
 # Simulating one observation, on the reference core.

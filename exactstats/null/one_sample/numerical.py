@@ -28,7 +28,9 @@ SMALL = RELATIVE = 1e-5
 FAR, NEAR = 400.0, 1e-9
 # Watson's cells grow dearer as they rise, and past this many means the tail is below their error.
 FAR_WATSON = 14.0
-# Ten times what the stride and the end of Watson's sum over shifts were seen to cost.
+# Past this value the proven bound on Watson's tail is tighter than the last cell's.
+WATSON_BOUNDED = 4.0
+# Above what the stride and the end of Watson's sum over shifts cost, as measured against finer ones.
 WATSON_ERROR = 3e-10
 # Far tails follow counts until they are exp(-this) times rarer than the tail. Z_C has no moment
 # generating function, and the further its counts are followed the less the tilt can be.
@@ -103,6 +105,8 @@ class NumericalLaw(ContinuousLaw):
             below, error = self._below(y)
             probability = below if side == "<=" else 1 - below
             if probability >= SMALL or error <= RELATIVE * probability:
+                # The estimate may be far below the aim; no more than the aim is claimed.
+                error += min(self._tolerance, RELATIVE / 10 * abs(min(below, 1 - below)))
                 probability = min(probability, 1.0)
                 return Tail.of(probability, self.method, (probability - error, probability + error))
             known = _log_tail(Estimate(0.0, probability, error))
@@ -110,7 +114,7 @@ class NumericalLaw(ContinuousLaw):
             return Tail.of(1.0, self.method, (1 - self._rest(y, side), 1.0))
         else:
             known = LogTail(-math.inf)
-            if self._name == "watson" and side == ">=":
+            if self._name == "watson" and side == ">=" and y < WATSON_BOUNDED:
                 known = LogTail(-math.inf, high=math.log(self._rest(y, "<=")))
         return self._small_tail(float(value), side, known).tail()
 

@@ -1,6 +1,7 @@
 """E exp(sY) for the statistics that are sums, where Y is the statistic less its least value."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,9 @@ from scipy.special import digamma, erfc, polygamma
 from exactstats.engines import order_sums
 from exactstats.engines.order_sums import LANES, Costs, Mesh
 from exactstats.kinds import Array, Floats
+from exactstats.progress import progress
+
+Advance = Callable[[float], None]
 
 SUMS = ("cvm", "ad", "watson", "za", "zc")
 
@@ -62,14 +66,24 @@ class Transform:
 
     def seconds(self, line: Line, count: int) -> float:
         """An estimate of what `values` takes."""
-        return float(self.mesh(line, count).steps.sum()) * count / LANES * STEP_SECONDS
+        steps = float(self.mesh(line, count).steps.sum()) * self._sweeps(line)
+        return steps * count / LANES * STEP_SECONDS
 
     def values(self, line: Line, count: int) -> tuple[float, Array]:
         """The transform at the first `count` points, as a log scale and the values it scales."""
+        with progress("Transforming", count * self._sweeps(line)) as advance:
+            return self._values(line, count, advance)
+
+    def _sweeps(self, line: Line) -> float:
+        """About how often each frequency is swept."""
+        return 1.0
+
+    def _values(self, line: Line, count: int, advance: Advance) -> tuple[float, Array]:
         mesh, blocks = self.mesh(line, count), []
         for first in range(0, count, LANES):
             half = order_sums.sweep(self.costs, mesh, line.tilt, first * line.spacing, line.spacing)
             blocks.append(order_sums.join(half, half))
+            advance(LANES)
         scale = blocks[0][0]
         return scale, np.concatenate([_rescaled(block, scale) for block in blocks])
 
@@ -103,11 +117,11 @@ class WatsonTransform(Transform):
         # Strong damping selects even samples, whose D is less spread.
         return max(int(math.sqrt(self.n) / max(SHIFTS_PER_ROOT, 3 * abs(line.tilt) ** 0.25)), 1)
 
-    def seconds(self, line: Line, count: int) -> float:
-        return super().seconds(line, count) * (2 + math.sqrt(self.n) / self._stride(line))
+    def _sweeps(self, line: Line) -> float:
+        return 2 + math.sqrt(self.n) / self._stride(line)
 
-    def values(self, line: Line, count: int) -> tuple[float, Array]:
-        scale, total = super().values(line, count)
+    def _values(self, line: Line, count: int, advance: Advance) -> tuple[float, Array]:
+        scale, total = super()._values(line, count, advance)
         s = line.tilt + 1j * line.spacing * np.arange(count)
         negligible = NEGLIGIBLE_SHIFT * abs(total[0]) * np.sqrt(np.abs(s / s[0]))
         negligible /= np.maximum(taper(count, 1.0), 1e-9)
@@ -123,6 +137,7 @@ class WatsonTransform(Transform):
                 )
                 term = _rescaled(order_sums.join(*halves), scale)
                 total[first : first + LANES] += 2 * term
+                advance(LANES)
                 if (np.abs(term) <= negligible[first : first + LANES]).all():
                     firsts.remove(first)
         return scale, total * self._stride(line) * np.sqrt(-s / (math.pi * self.n))
