@@ -16,7 +16,7 @@ from exactstats.version import __version__
 
 # Each is a function or a Typer of subcommands. Only the one that is called for is imported.
 COMMANDS = {
-    "test": "testing:test",
+    "test": "testing:run_tests",
     "pvalue": "by_size:pvalue",
     "critical": "by_size:critical",
     "table": "tables:table",
@@ -73,7 +73,7 @@ def _exactstats(
     ] = None,
     max_memory: Annotated[
         str | None,
-        typer.Option(metavar="SIZE", help="Refuse work estimated to need more memory (4GB)."),
+        typer.Option(metavar="SIZE", help="Refuse work estimated to need more memory (6GB)."),
     ] = None,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
 ) -> None:

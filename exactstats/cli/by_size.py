@@ -1,9 +1,11 @@
 """``exactstats pvalue`` and ``exactstats critical``, which need no data."""
 
+from contextlib import nullcontext
 from typing import Annotated
 
 from typer import Option
 
+from exactstats.catalog.lookup import use_tables
 from exactstats.cli import options
 from exactstats.cli.output import emit
 from exactstats.design import DEFAULT_RESAMPLES, seed_from
@@ -65,6 +67,9 @@ def critical(
     method: options.Method = "auto",
     n_resamples: options.Resamples = DEFAULT_RESAMPLES,
     rng: options.Seed = None,
+    tables: Annotated[
+        str | None, Option(metavar="FOLDER", help="Look in this folder first; none: compute all.")
+    ] = None,
     as_json: options.Json = False,
 ) -> None:
     """Critical values, from the tables or computed.
@@ -74,20 +79,17 @@ def critical(
 
     The level is 0.05 unless --alpha is given.
     """
-    seed = seed_from(rng)
-    results = [
-        by_size.critical_value(
+    with nullcontext() if tables is None else use_tables(tables):
+        results = by_size.critical_values(
             statistic,
             sizes,
-            level,
+            options.levels(alpha),
             alternative=alternative,
             population=population,
             ties=ties or None,
             estimated=options.estimated_law(estimated, normality),
             method=method,
             n_resamples=n_resamples,
-            rng=seed,
+            rng=rng,
         )
-        for level in options.levels(alpha)
-    ]
     emit(results, as_json)

@@ -76,7 +76,7 @@ def _of_array(array: Array, label: str) -> Column:
     if type(array) is not np.ndarray:
         if isinstance(array, np.ma.MaskedArray) and array.dtype.names is None:
             column = _of_array(np.asarray(array.compressed()), label)
-            return replace(column, masked=int(np.ma.count_masked(array)) + column.masked)
+            return replace(column, masked=len(array) - int(array.count()) + column.masked)
         array = np.asarray(array)
     if array.dtype.kind in "fiub":
         return of_numbers(array)

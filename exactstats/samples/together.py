@@ -151,7 +151,9 @@ def _rounded(values: Array, digits: int) -> Array:
 
 
 def _round(value: Exact, digits: int) -> Exact:
-    if isinstance(value, int | Fraction):
+    if isinstance(value, int):
+        return round(value, digits)
+    if isinstance(value, Fraction):
         return round(value, digits)
     # A float becomes the decimal that it prints as, and so ties with the same Decimal or Fraction.
     written = Decimal(repr(value)) if isinstance(value, float) and value % 1 else Decimal(value)

@@ -1,0 +1,151 @@
+"""``exactstats plot``: the pictures of `exactstats.plots`, saved to a file."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, TypeAlias
+
+from typer import Option, Typer
+
+from exactstats import plots
+from exactstats.cli import options
+from exactstats.cli.bundles import bundled
+from exactstats.cli.distributions import parameter, written
+from exactstats.cli.file_options import Files, file_options
+from exactstats.cli.output import plain
+from exactstats.cli.power import Study
+from exactstats.cli.reading import Request, read_samples
+from exactstats.design import DEFAULT_RESAMPLES, seed_from
+from exactstats.errors import InputError
+from exactstats.plots.canvas import detached_axes
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# Matplotlib writes these with no other program installed.
+FORMATS = (".png", ".svg", ".pdf", ".eps", ".jpg", ".jpeg", ".tif", ".tiff", ".webp")
+DOTS_PER_INCH = 150
+
+Output: TypeAlias = Annotated[
+    Path, Option("--output", "-o", metavar="FILE", help="The picture: .png, .svg or .pdf.")
+]
+
+app = Typer(help="Draw distribution functions, null laws and power curves.")
+
+
+@contextmanager
+def _picture(output: Path) -> Iterator["Axes"]:
+    """Axes that are saved when the block ends. What would stop that is found first."""
+    if output.suffix.lower() not in FORMATS:
+        raise InputError(f"--output {output} must end in one of {', '.join(FORMATS)}")
+    if not output.parent.is_dir():
+        raise InputError(f"--output {output} is in a folder that does not exist")
+    figure, axes = detached_axes()
+    yield axes
+    figure.savefig(output, dpi=DOTS_PER_INCH)
+    print(f"wrote {plain(str(output))}")
+
+
+@app.command()
+@bundled(request=file_options)
+def edf(
+    files: Files,
+    request: Request,
+    dist: Annotated[
+        str | None, Option(metavar="NAME:A,B", help="Draw one sample against this distribution.")
+    ] = None,
+    digits: Annotated[int | None, Option(metavar="D", help="Round to D decimals.")] = None,
+    output: Output = Path("edf.png"),
+) -> None:
+    """The samples' distribution functions, with the largest gap marked.
+
+    \b
+    exactstats plot edf data.csv --output edf.png
+    """
+    with _picture(output) as axes:
+        law = None if dist is None else written("--dist", dist).frozen()
+        reading = read_samples(files, replace(request, one_sample=law is not None))
+        samples = [sample.values for sample in reading.samples]
+        plots.edf(samples, labels=reading.labels, dist=law, digits=digits, ax=axes)
+        print(reading)
+
+
+@app.command()
+def null(
+    statistic: options.Statistic,
+    sizes: options.Sizes,
+    observed: Annotated[
+        str | None, Option(metavar="VALUE", help="Mark this value, as in 2.49 or 7/15.")
+    ] = None,
+    alpha: Annotated[str, Option("--alpha", metavar="ALPHA", help="The level.")] = "0.05",
+    alternative: options.Alternative = "two-sided",
+    population: options.Population = None,
+    ties: options.Ties = None,
+    estimated: options.Estimated = None,
+    normality: options.Normality = False,
+    method: options.Method = "auto",
+    n_resamples: options.Resamples = DEFAULT_RESAMPLES,
+    rng: options.Seed = None,
+    output: Output = Path("null.png"),
+) -> None:
+    """A null law, with the rejection region and the observed value.
+
+    \b
+    exactstats plot null ks 15 15 --observed 7/15 --output null.png
+    """
+    with _picture(output) as axes:
+        plots.null_law(
+            statistic,
+            sizes,
+            None if observed is None else options.typed_number("--observed", observed),
+            alpha=options.levels([alpha])[0],
+            ax=axes,
+            alternative=alternative,
+            population=population,
+            ties=ties or None,
+            estimated=options.estimated_law(estimated, normality),
+            method=method,
+            n_resamples=n_resamples,
+            rng=rng,
+        )
+
+
+@app.command()
+@bundled(study=Study)
+def power(
+    study: Study,
+    vary: Annotated[
+        str | None,
+        Option(
+            metavar="NAME=A,B,...",
+            help="Plot against this parameter of the last distribution, and not against size.",
+        ),
+    ] = None,
+    output: Output = Path("power.png"),
+) -> None:
+    """Power curves, against sample size or a parameter.
+
+    \b
+    exactstats plot power --statistic ks za --dist norm norm:0,2 --sizes 10,10 20,20 40,40
+    exactstats plot power --statistic ks za --dist norm norm --sizes 20 20 --vary scale=1,2,3
+    """
+    with _picture(output) as axes:
+        distributions = study.distributions()
+        if vary is None:
+            outcome = study.run(distributions, study.rng)
+            plots.power_curves(outcome, ax=axes)
+            print(outcome)
+            return
+        name, equals, values = vary.partition("=")
+        if not equals:
+            raise InputError(f"--vary {vary!r} should list a parameter's values, as in loc=0,0.5,1")
+        *fixed, last = distributions * (len(study.designs()[0]) if len(distributions) == 1 else 1)
+        points = [parameter("--vary", text) for text in values.split(",")]
+        laws = {point: last.varied(name, point) for point in points}
+        for law in laws.values():
+            law.frozen()
+        seed = seed_from(study.rng)
+        outcomes = {point: study.run([*fixed, law], seed) for point, law in laws.items()}
+        plots.power_curves(outcomes, label=f"{name} of {last.family.name}", ax=axes)
+        print("\n\n".join(f"{laws[point]}\n{outcome}" for point, outcome in outcomes.items()))
