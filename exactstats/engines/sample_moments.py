@@ -61,16 +61,21 @@ def _blocked_sums(values: Floats, row: Array, wanted: int) -> tuple[float, float
 
 @kernel
 def mean_differences(
-    centred: Floats, centre: float, members: Array, n: int, blur: Blur, out: Floats
+    centred: Floats,
+    summary: tuple[float, float, float],
+    members: Array,
+    n: int,
+    blur: Blur,
+    out: Floats,
 ) -> None:
     """mean(x) - mean(y) = +-(N S - k T) / (n m), where S sums the smaller sample, of k values.
 
-    T is the pooled sum, and `centred` holds the pooled values less `centre`.
+    `centred` holds the pooled values less a centre; `summary` is that centre, their sum T, and the
+    sum of their magnitudes.
     """
     total = len(centred)
     smaller, wanted, sign = (n, 1, 1.0) if 2 * n <= total else (total - n, 0, -1.0)
-    ones, zeros = _blocked_sums(centred, members[0], 1), _blocked_sums(centred, members[0], 0)
-    pooled, pooled_size = ones[0] + zeros[0], ones[1] + zeros[1]
+    centre, pooled, pooled_size = summary
     whole = blur[0] == 0 and pooled_size < WHOLE
     rounding = 2 * UNIT if whole else _rounding(total)
     if whole and 2 * total * pooled_size < WHOLE:

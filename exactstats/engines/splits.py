@@ -12,23 +12,26 @@ from exactstats.kinds import Array, Floats, Ints
 
 # Counts of splits saturate here: past any enumeration, and low enough that their sums fit 64 bits.
 TOO_MANY = 1 << 37
+# Random numbers are drawn this many at a time, which stay in the fastest cache.
+STRETCH = 2048
 
 
 @kernel
 def draw_splits(key: np.uint64, first: int, n: int, members: Array) -> None:
     """Random splits, numbered from `first`: take a value with chance (needed) / (remaining)."""
     total = members.shape[1]
-    places = np.empty(total, np.int32)
+    places = np.empty(STRETCH, np.int32)
     for r in range(members.shape[0]):
-        origin = bits(key, first + r)
-        # Drawing apart from choosing lets this loop vectorise.
-        for i in range(total):
-            places[i] = np.int32(uniform(origin, i) * (total - i))
-        row, needed = members[r], n
-        for i in range(total):
-            taken = places[i] < needed
-            row[i] = taken
-            needed -= taken
+        origin, needed = bits(key, first + r), n
+        for start in range(0, total, STRETCH):
+            part = members[r, start : start + STRETCH]
+            # Drawing apart from choosing lets this loop vectorise.
+            for i in range(len(part)):
+                places[i] = np.int32(uniform(origin, start + i) * (total - start - i))
+            for i in range(len(part)):
+                taken = places[i] < needed
+                part[i] = taken
+                needed -= taken
 
 
 @kernel

@@ -20,7 +20,7 @@ from exactstats.statistics.values import ValueStatistic
 
 # For each family: its number of columns, and the seconds that a split takes for each value.
 FAMILIES = {
-    "mean": (1, 1e-9),
+    "mean": (1, 1.5e-9),
     "edf": (2, 4e-9),
     "moments": (3, 5e-9),
     "trimmed": (3, 6e-9),
@@ -86,8 +86,9 @@ class Batch:
         if family == "edf":
             sample_order.edf_distances(pool.data, self.members, n, out)
         else:
-            centre = pool.values[pool.total // 2]
-            sample_moments.mean_differences(pool.centred, centre, self.members, n, pool.blur, out)
+            sample_moments.mean_differences(
+                pool.centred, pool.summary, self.members, n, pool.blur, out
+            )
         return out
 
 

@@ -70,6 +70,12 @@ class Pool:
         return np.asarray(self.values - self.values[self.total // 2])
 
     @cached_property
+    def summary(self) -> tuple[float, float, float]:
+        """The median, the sum of the centred values, and the sum of their magnitudes."""
+        median = self.values[self.total // 2]
+        return float(median), float(self.centred.sum()), float(abs(self.centred).sum())
+
+    @cached_property
     def blocks(self) -> Ints:
         """The length of every tie block."""
         return tie_blocks(self.data)
