@@ -16,7 +16,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from exactstats.budget import Work, current_limit, limits
-from exactstats.catalog.compute import compute_rows
+from exactstats.catalog.compute import compute_rows, normality_rows
 from exactstats.catalog.lookup import forget
 from exactstats.catalog.manifest import (
     MANIFEST,
@@ -37,9 +37,10 @@ from exactstats.version import __version__
 
 JOURNALS = ".building"
 # Laws under way at once: enough for a large cluster, and few enough to cancel at once.
-WINDOW = 512
+WINDOW = 256
 
 Cells = list[dict[str, str]]
+Task = list[tuple["Journal", int]]
 
 
 @dataclass(frozen=True)
@@ -63,13 +64,17 @@ class Built:
 
 
 def compute_case(
-    name: str, case: Case, alphas: Sequence[Fraction], limit: Work
-) -> tuple[Cells, float]:
-    """One task, wherever it runs: a law's cells, and the processor time they took."""
-    started = time.process_time()
+    names: Sequence[str], case: Case, alphas: Sequence[Fraction], limit: Work
+) -> tuple[list[Cells], float]:
+    """One task, wherever it runs: each statistic's cells, and the processor time for each."""
+    started, statistics = time.process_time(), [resolve(name, case.design) for name in names]
     with limits(seconds=limit.seconds, memory=limit.bytes):
-        rows = compute_rows(resolve(name, case.design), case.design, case.options, alphas)
-    return [cells_of(row) for row in rows], time.process_time() - started
+        if len(names) > 1:
+            laws = normality_rows(statistics, case.design, case.options, alphas)
+        else:
+            laws = [compute_rows(statistics[0], case.design, case.options, alphas)]
+    seconds = (time.process_time() - started) / len(names)
+    return [[cells_of(row) for row in rows] for rows in laws], seconds
 
 
 class Journal:
@@ -142,26 +147,40 @@ def _up_to_date(folder: Path, entry: Entry | None, table: Table) -> bool:
     return False
 
 
+def _tasks(journals: Sequence[Journal]) -> list[Task]:
+    """The laws that are lacking. Tests of normality on the same samples make one task."""
+    tasks: dict[object, Task] = {}
+    for journal in journals:
+        for index, case in enumerate(journal.table.cases):
+            if index not in journal.done:
+                design, table = case.design, journal.table
+                shared = design.estimated and design.alternative == "two-sided"
+                tasks.setdefault((case, table.alphas, shared or table.name), []).append(
+                    (journal, index)
+                )
+    return list(tasks.values())
+
+
 def _finished(journals: Sequence[Journal], executor: Executor) -> Iterator[Journal]:
     """Compute what the journals lack, and yield a journal each time that it gains a law."""
-    limit, pending = current_limit(), dict[Future[tuple[Cells, float]], tuple[Journal, int]]()
+    limit = current_limit()
+    pending: dict[Future[tuple[list[Cells], float]], Task] = {}
 
     def collect(timeout: float | None) -> Iterator[Journal]:
         done, _ = wait(pending, timeout, FIRST_COMPLETED)
         # A failure comes last, so that whatever finished with it is kept.
         for future in sorted(done, key=lambda each: each.exception() is not None):
-            journal, index = pending.pop(future)
-            journal.add(index, *future.result())
-            yield journal
+            laws, seconds = future.result()
+            for (journal, index), cells in zip(pending.pop(future), laws, strict=True):
+                journal.add(index, cells, seconds)
+                yield journal
 
     try:
-        for journal in journals:
-            table = journal.table
-            for index, case in enumerate(table.cases):
-                if index not in journal.done:
-                    task = (table.statistic, case, table.alphas, limit)
-                    pending[executor.submit(compute_case, *task)] = journal, index
-                    yield from collect(None if len(pending) >= WINDOW else 0)
+        for task in _tasks(journals):
+            names, (first, index) = [journal.table.statistic for journal, _ in task], task[0]
+            case, alphas = first.table.cases[index], first.table.alphas
+            pending[executor.submit(compute_case, names, case, alphas, limit)] = task
+            yield from collect(None if len(pending) >= WINDOW else 0)
         while pending:
             yield from collect(None)
     finally:

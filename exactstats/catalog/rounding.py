@@ -5,16 +5,15 @@ from decimal import Decimal
 from fractions import Fraction
 
 from exactstats.kinds import Number, Side, opposite
-from exactstats.null.law import Law, slack
+from exactstats.null.law import slack
 
-# Irrational values are told apart at this relative distance, twice the slack within which they
-# count as equal.
-DISTINCT = Fraction(2, 10**13)
+# With this many decimals, a double of any size that a statistic takes is given in full.
+MOST_DECIMALS = 20
 
 
 def _inward(value: Number, side: Side, decimals: int) -> int:
     """The value in units of the last decimal, rounded so that it still rejects."""
-    scaled = Fraction(value) * 10**decimals
+    scaled: Fraction = Fraction(value) * 10**decimals
     # A double that stands for 2.5 may be a rounding short of it.
     if (
         isinstance(value, float)
@@ -24,21 +23,17 @@ def _inward(value: Number, side: Side, decimals: int) -> int:
     return math.floor(scaled) if side == ">=" else math.ceil(scaled)
 
 
-def safe_decimals(law: Law, value: Number, side: Side) -> int:
-    """The fewest decimals at which `value`, so rounded, takes in no other attainable value."""
+def safe_decimals(value: Number, inner: Number | None, side: Side) -> int:
+    """The fewest decimals at which `value`, so rounded, still leaves out the value `inner`."""
+    if inner is None:
+        return MOST_DECIMALS
     outward = 1 if side == ">=" else -1
-    edge = Fraction(value) - outward * DISTINCT * (abs(Fraction(value)) or 1)
-    neighbour = law.nearest(edge, opposite(side))
-    if neighbour is None:
-        return 0
-    # Stay clear of the neighbour by as much as a double that stands for it may be off.
-    clear = Fraction(neighbour) + outward * Fraction(slack(neighbour))
-    decimals = 0
-    while outward * (Fraction(_inward(value, side, decimals), 10**decimals) - clear) <= 0:
-        decimals += 1
-        if decimals > 20:
-            break
-    return decimals
+    # Stay clear of it by as much as a double that stands for it may be off.
+    clear = Fraction(inner) + outward * Fraction(slack(inner))
+    for decimals in range(MOST_DECIMALS):
+        if outward * (Fraction(_inward(value, side, decimals), 10**decimals) - clear) > 0:
+            return decimals
+    return MOST_DECIMALS
 
 
 def _text(units: int, decimals: int) -> str:

@@ -204,7 +204,8 @@ def build_tables(
             "the standard tables take no options that change their rows"
         )
     else:
-        ranges, units = [sizes_in(word) for word in sizes], population or [None]
+        ranges = [sizes_in(word) for word in sizes]
+        units: list[int | None] = [*population] if population else [None]
         measure, designs = plan.designs_for(statistic, ranges, units, alternative, fitted)
         levels = options.levels(alpha) if alpha else plan.LEVELS
         settings = Options.checked(method, n_resamples, rng or 0)

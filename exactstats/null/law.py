@@ -68,10 +68,14 @@ def _bounds(
 
 @dataclass(frozen=True)
 class Cut:
-    """A critical value and the tail that starts at it. `value` is None where none rejects."""
+    """A critical value and the tail that starts at it. `value` is None where none rejects.
+
+    `inner` is the most extreme attainable value that does not reject, where the search met it.
+    """
 
     value: Number | None
     tail: Tail
+    inner: Number | None = None
 
 
 @dataclass(frozen=True)

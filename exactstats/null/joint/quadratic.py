@@ -139,14 +139,15 @@ class QuadraticLaw(Law):
         distinct, index = np.unique(numerators, return_inverse=True)
         inwards = slice(None, None, -1 if side == ">=" else 1)
         tails = start + np.cumsum(np.bincount(index, masses)[inwards])
-        distinct, level = distinct[inwards], float(alpha)
+        distinct, level, below = distinct[inwards], float(alpha), self._form.denominator
         count = int(np.searchsorted(tails, level * (1 + UNDECIDED)))
         while count:
-            value = Fraction(distinct[count - 1], self._form.denominator)
+            value = Fraction(distinct[count - 1], below)
+            inner = Fraction(distinct[count], below) if count < len(distinct) else None
             if tails[count - 1] < level * (1 - UNDECIDED):
-                return Cut(value, Tail.of(tails[count - 1], "exact"))
+                return Cut(value, Tail.of(tails[count - 1], "exact"), inner)
             if (size := self.exact_tail(value, side)) <= alpha:
-                return Cut(value, Tail.of_fraction(size))
+                return Cut(value, Tail.of_fraction(size), inner)
             count -= 1
         return Cut(None, Tail.of(0.0, "exact"))
 
