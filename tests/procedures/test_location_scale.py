@@ -45,7 +45,8 @@ def test_large_tied_samples_agree_across_methods(combine):
             (alone.statistic, alone.pvalue), 1e-11
         )
     simulated = es.location_scale(x, y, **options, method="monte-carlo", n_resamples=99_999, rng=1)
-    assert simulated.pvalue == pytest.approx(exact.pvalue, abs=0.006)
+    assert simulated.bounds[0] < exact.pvalue < simulated.bounds[1]
+    assert simulated.statistic == pytest.approx(exact.statistic)
     limit = es.location_scale(x, y, **options, method="asymptotic")
     assert limit.pvalue == pytest.approx(exact.pvalue, abs=0.02)
 
@@ -80,15 +81,29 @@ def test_degenerate_data(combine, method):
         assert 0 < result.pvalue <= 1
 
 
-def test_broken_ties_give_the_exact_size():
+@pytest.mark.parametrize("combine", COMBINATIONS)
+def test_simulated_margins_widen_the_interval_enough(combine, monkeypatch):
+    monkeypatch.setattr("exactstats.null.joint.park.MARGIN_SECONDS", 1e-9)
+    rng = np.random.default_rng(7)
+    for _ in range(25):
+        x, y = rng.normal(size=(2, 14))
+        exact = es.location_scale(x, y, combine=combine)
+        result = es.location_scale(x, y, combine=combine, method="monte-carlo", rng=rng)
+        assert result.components["scale"].method == "monte-carlo"
+        assert result.bounds[0] <= exact.pvalue <= result.bounds[1] < result.bounds[0] + 0.15
+
+
+@pytest.mark.parametrize("margin_seconds", [0.5, 1e-9])
+def test_broken_ties_give_the_exact_size(margin_seconds, monkeypatch):
+    monkeypatch.setattr("exactstats.null.joint.park.MARGIN_SECONDS", margin_seconds)
     rng = np.random.default_rng(6)
     pvalues = [
         es.location_scale(
             *rng.integers(0, 3, (2, 5)), n_resamples=4, break_ties=True, rng=rng
         ).pvalue
-        for _ in range(1000)
+        for _ in range(500)
     ]
-    assert stats.chisquare(np.unique(pvalues, return_counts=True)[1], [200] * 5).pvalue > 1e-3
+    assert stats.chisquare(np.unique(pvalues, return_counts=True)[1], [100] * 5).pvalue > 1e-3
 
 
 def test_result_survives_pickling():

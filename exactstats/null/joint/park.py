@@ -13,17 +13,24 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from exactstats.budget import Work, require
+from exactstats.budget import Work, limits, require
 from exactstats.design import Options
 from exactstats.engines.joint.base import Chunk, JointEngine, lattice_of
 from exactstats.engines.joint.sampler import SumSampler
 from exactstats.engines.threads import in_threads
 from exactstats.kinds import Array, Floats, Ints, Side
 from exactstats.null.joint.choice import exact_engine
+from exactstats.null.joint.margins import Margin, margins_of
 from exactstats.null.joint.partial import Combiner, Partial, partial_pvalues
 from exactstats.null.joint.tally import fraction_of, probability_of
 from exactstats.null.law import Tail
-from exactstats.null.simulated import BATCH_SECONDS, MAX_BATCH, affordable, monte_carlo_tail
+from exactstats.null.simulated import (
+    BATCH_SECONDS,
+    MAX_BATCH,
+    affordable,
+    clopper_pearson,
+    monte_carlo_tail,
+)
 from exactstats.statistics.forms import ScoreSums
 
 # Combinations this close, relative to 1 plus their size, are equal: each is a sum of two functions
@@ -35,6 +42,9 @@ SORT_SECONDS = 5e-7
 # Measured: ranking one replicate's two sums among the others, and the memory that takes.
 RANK_SECONDS = 4e-7
 RANK_BYTES = 120
+# What a simulation may spend on each exact margin.
+MARGIN_SECONDS = 0.5
+WIDENED_NOTE = "the partial p-values are simulated too, and the interval is widened to allow for it"
 # At this correlation the limiting test at 5% has a size near 6%.
 NOTABLE_CORRELATION = 0.15
 
@@ -46,35 +56,6 @@ class Outcome:
     statistic: float
     overall: Tail
     partial: tuple[Tail, ...]
-
-
-def _margin(engine: JointEngine) -> list[tuple[Array, Floats, Floats | None]]:
-    """For each sum: its attainable values, their weights, and their logarithms if need be."""
-    pieces: list[list[tuple[Array, Floats]]] = [[], []]
-    logarithmic = False
-    for chunk in engine.chunks():
-        logarithmic = chunk.logs is not None
-        for piece, values in zip(pieces, chunk.sums, strict=True):
-            if chunk.logs is not None:
-                piece.append((values, chunk.logs))
-                continue
-            across = tuple(axis for axis, length in enumerate(values.shape) if length == 1)
-            weights = chunk.weights.sum(axis=across).ravel()
-            piece.append((values.ravel()[weights > 0], weights[weights > 0]))
-    margins: list[tuple[Array, Floats, Floats | None]] = []
-    for piece in pieces:
-        values, weights = (np.concatenate(column) for column in zip(*piece, strict=True))
-        order = np.argsort(values)
-        values, weights = values[order], weights[order]
-        starts = np.flatnonzero(np.concatenate(([True], values[1:] != values[:-1])))
-        if not logarithmic:
-            margins.append((values[starts], np.add.reduceat(weights, starts), None))
-            continue
-        top = np.maximum.reduceat(weights, starts)
-        scaled = np.exp(weights - np.repeat(top, np.diff(starts, append=len(values))))
-        logs = top + np.log(np.add.reduceat(scaled, starts))
-        margins.append((values[starts], np.exp(logs), logs))
-    return margins
 
 
 def _equal_within(value: float) -> float:
@@ -112,6 +93,19 @@ class ParkTest:
         assert engine is not None
         return ExactPark(self, engine).fraction(observed)
 
+    def _cheap_margins(self) -> list[Margin] | None:
+        """The exact margins, which are often in reach where the joint law is not."""
+        engines = []
+        for score in self.sums.scores:
+            alone = ScoreSums(self.sums.design, (score,))
+            with limits(seconds=MARGIN_SECONDS):
+                engine = exact_engine(alone, "auto", 1, self.task, SORT_SECONDS)
+            if engine is None or alone.quanta != [1]:
+                return None
+            engines.append(engine)
+        pairs = zip(engines, self.sides, strict=True)
+        return [margins_of(engine, [sides])[0] for engine, sides in pairs]
+
     def _simulated(self, observed: Floats, options: Options) -> Outcome:
         """The data are one more replicate, so all are exchangeable and the level is exact."""
         source = SumSampler(self.sums, options.seed)
@@ -124,18 +118,37 @@ class ParkTest:
             range(0, total, size),
             "Resampling",
         )
-        terms, tails = [], []
+        terms, tails, margins = [], [], self._cheap_margins()
         for aspect, row in enumerate(np.concatenate([observed, *batches], axis=1)):
-            _, index, weights = np.unique(row, return_inverse=True, return_counts=True)
-            partial = partial_pvalues(weights.astype(float), None, self.sides[aspect])
+            if margins:
+                partial, index = margins[aspect].partial, margins[aspect].place(row)
+                tails.append(Tail.of_log(partial.log[index[0]], "exact"))
+            else:
+                _, index, weights = np.unique(row, return_inverse=True, return_counts=True)
+                partial = partial_pvalues(weights.astype(float), None, self.sides[aspect])
+                tails.append(_partial_tail(weights, index[0], self.sides[aspect], options))
             terms.append(self.combiner.terms(aspect, partial)[index])
-            tails.append(_partial_tail(weights, index[0], self.sides[aspect], options))
         joined = self.combiner.join(*terms)
         value, give = float(joined[0]), _equal_within(joined[0])
         beyond = int(np.count_nonzero(joined > value + give))
         equal = int(np.count_nonzero(joined >= value - give)) - beyond - 1
         overall = monte_carlo_tail(beyond, equal, options)
+        if not margins:
+            overall = replace(overall, bounds=self._widened(terms, joined), notes=(WIDENED_NOTE,))
         return Outcome(self.combiner.statistic(value), overall, tuple(tails))
+
+    def _widened(self, terms: Sequence[Floats], joined: Floats) -> tuple[float, float]:
+        """The interval, with both of the data's partial p-values at the ends of their own."""
+        total, ends = len(joined) - 1, []
+        for each in terms:
+            rank = int(np.count_nonzero(each[1:] < each[0]))
+            tied = int(np.count_nonzero(each[1:] == each[0]))
+            low, high = clopper_pearson(rank, total)[0], clopper_pearson(rank + tied, total)[1]
+            ends.append(np.sort(each)[[math.floor(low * total), math.ceil(high * total)]])
+        mild, extreme = self.combiner.join(*ends)
+        fewest = int(np.count_nonzero(joined[1:] > extreme + _equal_within(extreme)))
+        most = int(np.count_nonzero(joined[1:] >= mild - _equal_within(mild)))
+        return clopper_pearson(fewest, total)[0], clopper_pearson(most, total)[1]
 
     def _limiting(self, observed: Sequence[int]) -> Outcome:
         sums, total, n = self.sums, self.sums.design.total, self.sums.sizes[0]
@@ -181,21 +194,17 @@ class ExactPark:
     engine: JointEngine
 
     @cached_property
-    def _aspects(self) -> list[tuple[Array, Floats, Floats]]:
-        """For each aspect: the attainable sums, their log p-values and their terms."""
-        aspects = []
-        for aspect, (values, weights, logs) in enumerate(_margin(self.engine)):
-            partial = partial_pvalues(weights, logs, self.test.sides[aspect])
-            aspects.append((values, partial.log, self.test.combiner.terms(aspect, partial)))
-        return aspects
+    def _margins(self) -> list[Margin]:
+        return margins_of(self.engine, self.test.sides)
+
+    @cached_property
+    def _terms(self) -> list[Floats]:
+        return [self.test.combiner.terms(at, each.partial) for at, each in enumerate(self._margins)]
 
     def joined(self, sums: Sequence[Array | int]) -> Floats:
-        """The combination at these sums. What it gives at unattainable ones has no weight."""
-        first, second = (
-            terms.take(np.searchsorted(values, each), mode="clip")
-            for (values, _, terms), each in zip(self._aspects, sums, strict=True)
-        )
-        return self.test.combiner.join(first, second)
+        """The combination at these sums."""
+        aspects = zip(self._terms, self._margins, sums, strict=True)
+        return self.test.combiner.join(*(terms[margin.place(at)] for terms, margin, at in aspects))
 
     def _at_least(self, chunk: Chunk, value: float) -> Array:
         return self.joined(chunk.sums) >= value - _equal_within(value)
@@ -204,8 +213,8 @@ class ExactPark:
         """The test of an assignment that has these sums."""
         value = float(self.joined(observed))
         partial = tuple(
-            Tail.of_log(logs[np.searchsorted(values, each)], "exact")
-            for (values, logs, _), each in zip(self._aspects, observed, strict=True)
+            Tail.of_log(float(margin.partial.log[margin.place(each)]), "exact")
+            for margin, each in zip(self._margins, observed, strict=True)
         )
         overall = probability_of(self.engine, lambda chunk: self._at_least(chunk, value))
         return Outcome(self.test.combiner.statistic(value), overall, partial)
