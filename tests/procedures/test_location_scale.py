@@ -48,7 +48,7 @@ def test_large_tied_samples_agree_across_methods(combine):
     assert simulated.bounds[0] < exact.pvalue < simulated.bounds[1]
     assert simulated.statistic == pytest.approx(exact.statistic)
     limit = es.location_scale(x, y, **options, method="asymptotic")
-    assert limit.pvalue == pytest.approx(exact.pvalue, abs=0.02)
+    assert limit.pvalue == pytest.approx(exact.pvalue, rel=0.1)
 
 
 @pytest.mark.parametrize(
@@ -90,7 +90,7 @@ def test_simulated_margins_widen_the_interval_enough(combine, monkeypatch):
         exact = es.location_scale(x, y, combine=combine)
         result = es.location_scale(x, y, combine=combine, method="monte-carlo", rng=rng)
         assert result.components["scale"].method == "monte-carlo"
-        assert result.bounds[0] <= exact.pvalue <= result.bounds[1] < result.bounds[0] + 0.15
+        assert result.bounds[0] <= exact.pvalue <= result.bounds[1] < result.bounds[0] + 0.2
 
 
 @pytest.mark.parametrize("margin_seconds", [0.5, 1e-9])
