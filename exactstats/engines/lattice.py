@@ -94,7 +94,9 @@ class Lattice:
         before = np.concatenate(([0], np.cumsum(capacity)))
         layers = np.diff(before[self.first_node])
         even, odd = int(layers[::2].max()), int(layers[1::2].max())
-        return before[:-1] - before[self.first_node][self.layer] + self.layer % 2 * even, even + odd
+        return before[:-1] - before[self.first_node][self.layer] + (self.layer % 2).astype(
+            np.int64
+        ) * even, even + odd
 
 
 @kernel

@@ -19,6 +19,9 @@ _RATES = np.array([2.0, 4.0, 7.0, 11.0, 17.0, 30.0])
 _FEW_EDGES = 8
 _MIX = 0x2545F4914F6CDD1D
 
+# A list to merge: its first place, its end, the cost to add and the weight to multiply by.
+Source = tuple[int, int, int, float]
+
 
 @dataclass(frozen=True, eq=False)
 class Direction:
@@ -121,6 +124,28 @@ def _bound(
 
 
 @kernel
+def _merge_two(
+    values: Ints, weights: Floats, one: Source, other: Source, start: int, full: int, top: int
+) -> tuple[int, int, int]:
+    """The usual case, with no heap and no branch that cannot be predicted.
+
+    It stops where a list ends or the sums reach `top`, and returns both places and the last one
+    written. Unsigned places spare the checks for negative ones.
+    """
+    i, j, out = np.uint64(one[0]), np.uint64(other[0]), np.uint64(start)
+    while i < np.uint64(one[1]) and j < np.uint64(other[1]) and out < np.uint64(full):
+        a, b = values[i] + one[2], values[j] + other[2]
+        if min(a, b) >= top:
+            break
+        # The sign bits, since a comparison would be compiled to a branch.
+        take_a, take_b = ((a - b - 1) >> 63) & 1, ((b - a - 1) >> 63) & 1
+        values[out] = min(a, b)
+        weights[out] = take_a * one[3] * weights[i] + take_b * other[3] * weights[j]
+        i, j, out = i + np.uint64(take_a), j + np.uint64(take_b), out + np.uint64(1)
+    return np.int64(i), np.int64(j), np.int64(out) - 1  # type: ignore[return-value]
+
+
+@kernel
 def _merge(
     nodes: Ints,
     first: Ints,
@@ -162,17 +187,12 @@ def _merge(
                 live += 1
         out, full, top, previous = offset[v] - 1, offset[v] + room[v], cap[v], floor[v] - 1
         if live == 2:
-            # The usual case, free of the heap and of branches that cannot be predicted.
             i, j, e, f = heap[0, 1], heap[1, 1], heap[0, 3], heap[1, 3]
             i_end, j_end, c, d = heap[0, 2], heap[1, 2], cost[e], cost[f]
-            while i < i_end and j < j_end and ring == 0 and out + 1 < full:
-                a, b = values[i] + c, values[j] + d
-                if min(a, b) >= top:
-                    break
-                out, previous = out + 1, min(a, b)
-                values[out] = previous
-                weights[out] = (a <= b) * weight[e] * weights[i] + (b <= a) * weight[f] * weights[j]
-                i, j = i + (a <= b), j + (b <= a)
+            if ring == 0:
+                first_list, second_list = (i, i_end, c, weight[e]), (j, j_end, d, weight[f])
+                i, j, out = _merge_two(values, weights, first_list, second_list, out + 1, full, top)
+                previous = values[out] if out >= offset[v] else previous
             if i == i_end or (j < j_end and values[j] + d < values[i] + c):
                 i, i_end, e, j, j_end, f = j, j_end, f, i, i_end, e
             live = int(i < i_end) + int(j < j_end)

@@ -69,14 +69,15 @@ class CountedLaw(Law):
 
     def cuts(self, alphas: Sequence[Fraction], side: Side) -> list[Cut]:
         tails, brackets = self._brackets(self._upper if side == ">=" else self._lower, alphas)
-        cuts = []
-        for _, cut in brackets:
-            value = cut and tails.value(cut.tick)
-            if cut is None or value is None:
-                cuts.append(Cut(None, _NOTHING))
-            else:
-                cuts.append(Cut(value if side == ">=" else 0 - value, cut.tail))
-        return cuts
+        sign = 1 if side == ">=" else -1
+        return [
+            Cut(
+                None if cut is None else 0 + sign * tails.value(cut.tick),
+                cut.tail if cut else _NOTHING,
+                None if kept is None else 0 + sign * tails.ruler.value(kept.tick),
+            )
+            for kept, cut in brackets
+        ]
 
     def quantile(self, probability: Fraction) -> float:
         tails, ((kept, _),) = self._brackets(self._upper, [1 - probability])

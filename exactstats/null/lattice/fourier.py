@@ -28,72 +28,89 @@ SAFETY = 5.0
 _SIMPLE_FRACTIONS = sorted({a / q for q in range(2, 14) for a in range(1, q // 2 + 1)})
 
 
-@lru_cache(maxsize=64)
-def _taper(count: int, share: float = 1.0) -> Floats:
-    """A smooth cut-off, flat at first and gone by `share` of the terms.
+def _taper(places: Floats) -> Floats:
+    """A smooth cut-off, flat at first and gone by 1.
 
     It smooths the law only nearby, so that a sharp edge far from t does not slow the series.
     """
-    places = (np.arange(count) + 0.5) / (count * share)
     return np.array([math.erfc((place - 0.58) / 0.09) / 2 for place in places.tolist()])
+
+
+@lru_cache(maxsize=32)
+def _filters(count: int) -> Array:
+    """Rows that give from `count` terms: their tapered sum, its moment in the frequency, and the
+    last band of terms at t and at four points nearby."""
+    places = (np.arange(count) + 0.5) / count
+    taper = _taper(places)
+    shifts = np.exp(-12j * np.outer([-1, 0, 1, 2, 3], places))
+    return np.vstack((taper, taper * places, (taper - _taper(places / 0.6)) * shifts))
+
+
+@dataclass(frozen=True)
+class Extent:
+    """Where a sum lies: from `least` to `most`, on multiples of `spacing` if that is not 0."""
+
+    least: float
+    most: float
+    spacing: float
 
 
 @dataclass(frozen=True)
 class Share:
-    """E g(T), its error, and the tilted density near t."""
+    """E g(T), its error, the tilted density near t, and the frequency up to which all is known."""
 
     value: float
     error: float
-    density: float
+    density: float = 0.0
+    frequency: float = math.inf
 
 
 class Series:
-    """The series for one tilt. A law on multiples of `spacing` gets the discrete coefficients."""
+    """The series for one tilt, with as many terms as fit `seconds` and `most_terms`."""
 
     def __init__(
         self,
         lattice: Lattice,
         cost: Floats,
         rate: float,
-        support: tuple[float, float],
-        spacing: float,
+        extent: Extent,
         seconds: float,
+        most_terms: int,
     ) -> None:
         self.tilt, chance = tilt(lattice, cost, rate)
-        self._transform, self._spacing = Transform(lattice, cost, chance), spacing
-        margin = spacing or 1e-3 * self.tilt.spread
-        low = max(outer_point(lattice, cost, self.tilt, DEPTH, -1), support[0])
-        high = min(outer_point(lattice, cost, self.tilt, DEPTH, 1), support[1])
+        self._transform, self._spacing = Transform(lattice, cost, chance), extent.spacing
+        low = max(outer_point(lattice, cost, self.tilt, DEPTH, -1), extent.least)
+        high = min(outer_point(lattice, cost, self.tilt, DEPTH, 1), extent.most)
         # A tapered series blurs the window's ends, so the law is kept well away from them.
-        self.low, self.high = (
-            low - 0.05 * (high - low) - margin,
-            high + 0.05 * (high - low) + margin,
-        )
-        self._complete = MOST_TERMS + 1
-        if spacing:
-            self.low = support[0] + spacing * math.floor((self.low - support[0]) / spacing)
-            self._complete = math.ceil((self.high - self.low) / spacing / 2 / GROUP) * GROUP
-            self.high = self.low + 2 * self._complete * spacing
-        self._step = 2 * math.pi / (self.high - self.low)
-        self._counts = [min(FEWEST_TERMS, self._complete)]
-        while self._counts[-1] < min(MOST_TERMS, self._complete):
-            more = min(-(-self._counts[-1] * 3 // (2 * GROUP)) * GROUP, self._complete)
+        margin = 0.05 * (high - low) + (self._spacing or 1e-3 * self.tilt.spread)
+        self._low, self._high = low - margin, high + margin
+        # On a lattice of values, the series ends after this many terms.
+        self._complete: int | None = None
+        if self._spacing:
+            self._low -= (self._low - extent.least) % self._spacing
+            self._complete = math.ceil((self._high - self._low) / self._spacing / 2 / GROUP) * GROUP
+            self._high = self._low + 2 * self._complete * self._spacing
+        self._step = 2 * math.pi / (self._high - self._low)
+        most = min(most_terms, self._complete or most_terms)
+        self._counts = [min(FEWEST_TERMS, most)]
+        while self._counts[-1] < most:
+            more = min(-(-self._counts[-1] * 3 // (2 * GROUP)) * GROUP, most)
             if self._transform.seconds(more) > seconds:
                 break
             self._counts.append(more)
-        self._values: Array = np.zeros(0, dtype=complex)
+        self._parts: dict[int, tuple[Floats, Array, Array]] = {}
 
-    def _coefficients(self, value: float, count: int) -> Array:
-        """The terms of the series, in order of frequency."""
-        for known in self._counts:
-            if len(self._values) < known <= count:
-                more = self._transform.evenly(self._step, len(self._values), known)
-                self._values = np.append(self._values, more)
-        frequencies = (np.arange(count) + 0.5) * self._step
-        s = self.tilt.rate + 1j * frequencies
-        width = -np.expm1(-s * self._spacing) / self._spacing if self._spacing else s
-        weights = -np.expm1(-s * (self.high - value)) / width * self._step / math.pi
-        return np.asarray(self._values[:count] * np.exp(-1j * frequencies * value) * weights)
+    def _terms(self, value: float, first: int, stop: int) -> Array:
+        """The terms of the series from `first` up to `stop`."""
+        if first not in self._parts:
+            frequencies = (np.arange(first, stop) + 0.5) * self._step
+            s = self.tilt.rate + 1j * frequencies
+            width = -np.expm1(-s * self._spacing) / self._spacing if self._spacing else s
+            terms = self._transform.evenly(self._step, first, stop) / width * (self._step / math.pi)
+            self._parts[first] = frequencies, terms, terms * np.exp(-1j * frequencies * self._high)
+        frequencies, terms, at_end = self._parts[first]
+        fading = math.exp(-self.tilt.rate * (self._high - value))
+        return np.asarray(terms * np.exp(-1j * value * frequencies) - fading * at_end)
 
     @cached_property
     def _probes(self) -> tuple[Floats, Floats]:
@@ -124,24 +141,20 @@ class Series:
     def share(self, value: float, log_scale: float) -> Share:
         """E g(T) for the tail from `value`, which it gives when multiplied by exp(`log_scale`)."""
         outside = 4 * math.exp(-DEPTH)
-        if not self.low < value < self.high:
-            return Share(float(value <= self.low and not self.tilt.rate), outside, 0.0)
+        if not self._low < value < self._high:
+            return Share(float(value <= self._low and not self.tilt.rate), outside)
+        terms = np.zeros(0, dtype=complex)
         for count in self._counts:
-            terms, frequencies = (
-                self._coefficients(value, count),
-                (np.arange(count) + 0.5) * self._step,
-            )
-            tapered = terms * _taper(count)
-            density = abs(float((tapered * (self.tilt.rate + 1j * frequencies)).sum().real))
-            rounding = outside + 1e-15 * max(abs(self.low), abs(self.high)) * density
+            terms = np.append(terms, self._terms(value, len(terms), count))
+            # Not BLAS, whose order of summation changes with its threads.
+            total, moment, *band = np.einsum("ij,j", _filters(count), terms).tolist()
+            density = abs(self.tilt.rate * total.real - count * self._step * moment.imag)
+            rounding = outside + 1e-15 * max(abs(self._low), abs(self._high)) * density
             if count == self._complete:
-                return Share(float(terms.sum().real), rounding, 0.0)
-            # The last band of terms, here and at a few points nearby, measures what is left.
-            band = tapered - terms * _taper(count, 0.6)
-            shifts = np.exp(-1j * np.outer([-1, 0, 1, 2, 3], frequencies * 12 / frequencies[-1]))
-            result, left = float(tapered.sum().real), SAFETY * float(abs(shifts @ band).max())
-            goal = min(ABSOLUTE_GOAL * math.exp(min(-log_scale, 50)), RELATIVE_GOAL * abs(result))
-            if left <= max(goal, rounding):
+                return Share(float(terms.sum().real), rounding)
+            left = SAFETY * max(map(abs, band))
+            absolute = ABSOLUTE_GOAL * math.exp(min(-log_scale, 50))
+            if left <= max(min(absolute, RELATIVE_GOAL * abs(total.real)), rounding):
                 break
         hidden = SAFETY * self._noise(count) + self._comb * density
-        return Share(result, left + hidden + rounding, density)
+        return Share(total.real, left + hidden + rounding, density, 0.4 * count * self._step)

@@ -5,6 +5,7 @@ transform comes back near the matching frequency, long after it seemed to have d
 """
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from exactstats.statistics.path import PathStatistic
 
 # Changes sampled, and the bins and the oversampling of their spectrum.
 MOVES, BINS, OVERSAMPLING = 4096, 4096, 16
-# The changes count as aligned where they lose less than this share of their usual damping.
+# The changes count as aligned where they damp less than this share of what they did before.
 ALIGNED = 0.5
 
 
@@ -49,29 +50,43 @@ def _moves(statistic: PathStatistic, design: Design) -> tuple[Floats, Floats]:
     return np.append(changes, -changes), np.full(2 * len(path), 0.25 / paths)
 
 
-def hidden_teeth(statistic: PathStatistic, design: Design, spacing: float) -> float:
-    """About the width of the widest comb, times its height; `spacing` is the one already known.
+@dataclass(frozen=True)
+class Teeth:
+    """The frequencies of the combs, and for each about its width times its height."""
 
-    Times the density, it bounds what the comb adds to a tail.
-    """
+    frequencies: Floats
+    weights: Floats
+
+    def past(self, frequency: float) -> float:
+        """What the combs past a frequency can add to a tail, per unit of density."""
+        return float(self.weights[self.frequencies > frequency].sum())
+
+
+def hidden_teeth(statistic: PathStatistic, design: Design, spacing: float) -> Teeth:
+    """The combs of a law, besides that of its known `spacing`."""
+    linear = isinstance(statistic, LinearStatistic)
     if isinstance(statistic, LinearStatistic):
         points = statistic.scores(design)
         weights = design.blocks * math.prod(design.sizes) / design.total**2
     else:
         points, weights = _moves(statistic, design)
     if len(points) == 0 or np.ptp(points) == 0:
-        return 0.0
+        return Teeth(np.zeros(0), np.zeros(0))
     # Whole multiples of the spacing are binned exactly, and anything else finely.
     width = float(np.ptp(points)) / BINS
     exact = spacing >= width / 8
     width = spacing if exact else width
-    histogram = np.bincount(np.rint((points - points.min()) / width).astype(np.int64), weights)
-    length = OVERSAMPLING << len(histogram).bit_length()
-    aligned = abs(np.fft.rfft(histogram, length))[: length // 2 + 1 if exact else length // 8]
+    bins = np.rint((points - (points.min() if linear else 0)) / width).astype(np.int64)
+    length = OVERSAMPLING << int(np.ptp(bins)).bit_length()
+    spectrum = np.fft.rfft(np.bincount(bins % length, weights, length))
+    # Scores need only agree with each other, since n of them are always drawn; changes with 0.
+    aligned = (abs(spectrum) if linear else spectrum.real)[
+        : length // 2 + 1 if exact else length // 8
+    ]
     # A peak may fall between the frequencies of the grid, which hides up to half a percent of it.
     damping = np.maximum(0.995 * weights.sum() - aligned, 0)
     inner = np.append(damping[1:], np.inf)
     peaks = 1 + np.flatnonzero((inner[:-1] < damping[:-1]) & (inner[:-1] <= inner[1:]))
-    peaks = peaks[aligned[peaks] > (1 - ALIGNED) * weights.sum()]
+    peaks = peaks[damping[peaks] < ALIGNED * np.maximum.accumulate(damping)[peaks]]
     frequencies = 2 * math.pi * peaks / (length * width)
-    return float((np.exp(-damping[peaks]) * 4 / frequencies).sum())
+    return Teeth(frequencies, np.exp(-damping[peaks]) * 4 / frequencies)

@@ -11,8 +11,8 @@ from exactstats.engines import inversion, tilting
 from exactstats.engines.tilting import Tilt, tilt
 from exactstats.kinds import Number, Side
 from exactstats.null.lattice.costed import Costed, Lattices
-from exactstats.null.lattice.fourier import Series
-from exactstats.null.lattice.lumps import hidden_teeth
+from exactstats.null.lattice.fourier import MOST_TERMS, Extent, Series
+from exactstats.null.lattice.lumps import Teeth, hidden_teeth
 from exactstats.null.law import Cut, Law, Tail
 
 METHOD = "numerical"
@@ -83,9 +83,9 @@ class _Upper:
         """The tail and its error, both over exp(scale), and that scale."""
         law = self._law
         if rung not in self._series:
-            support, rate = (self.least, self.most), self._ladder[rung].rate
+            extent, rate = Extent(self.least, self.most, law.spacing), self._ladder[rung].rate
             self._series[rung] = Series(
-                self._lattice, self._cost, rate, support, law.spacing, law.seconds
+                self._lattice, self._cost, rate, extent, SERIES_SECONDS, law.most_terms
             )
         series = self._series[rung]
         scale = series.tilt.log_bound(value)
@@ -95,7 +95,9 @@ class _Upper:
         )
         return (
             share.value,
-            share.error + share.density * law.teeth + rounding * abs(share.value),
+            share.error
+            + share.density * law.teeth.past(share.frequency)
+            + rounding * abs(share.value),
             scale,
         )
 
@@ -115,8 +117,8 @@ class InvertedLaw(Law):
 
     method = METHOD
 
-    def __init__(self, lattices: Lattices, costed: Costed, seconds: float = SERIES_SECONDS) -> None:
-        self._lattices, self.costed, self.seconds = lattices, costed, seconds
+    def __init__(self, lattices: Lattices, costed: Costed, most_terms: int = MOST_TERMS) -> None:
+        self._lattices, self.costed, self.most_terms = lattices, costed, most_terms
         self._sums, self._ruler = costed.sums
         self._uppers: dict[Side, _Upper] = {}
         self.charge(0)
@@ -130,8 +132,8 @@ class InvertedLaw(Law):
         self._lattices.require(work_of(edges) + ladder, METHOD)
 
     @cached_property
-    def teeth(self) -> float:
-        """What a hidden comb can add to a tail, per unit of density."""
+    def teeth(self) -> Teeth:
+        """Where the transform may come back."""
         return hidden_teeth(self.costed.statistic, self.costed.lattice.design, self.spacing)
 
     def _upper(self, side: Side) -> _Upper:
@@ -182,7 +184,7 @@ class InvertedLaw(Law):
             step = max(moments.spread, (high - sign * moments.mean) / 4)
             low, high = high, min(high + step, upper.most)
         return sign * (
-            high if short else float(brentq(excess, low, high, xtol=1e-13 * moments.spread))
+            high if short else float(brentq(excess, low, high, xtol=1e-11 * moments.spread))
         )
 
     def cuts(self, alphas: Sequence[Fraction], side: Side) -> list[Cut]:

@@ -22,7 +22,10 @@ from exactstats.null.law import Tail
 # A convolution this quick is run without asking what a split would take.
 QUICK_SECONDS = 0.02
 # Joins that a critical value takes, when the inversion engine says where to look.
-PASSES_PER_LEVEL = 1.3
+PASSES_PER_LEVEL = 2
+LOOKS = 4
+# Terms of a series that only has to say where to look.
+HINT_TERMS = 1024
 # From this many questions on, one table of the whole law is cheaper than a window for each.
 FEW_QUESTIONS = 2
 
@@ -83,12 +86,20 @@ class _Window(Tails):
         if not isinstance(table, SplitTable) or table.pairs < VIEW_ROOM:
             return ()
         centre, density = self._whole.estimate(alpha)
-        half = min(VIEW_ROOM / 8 / table.pairs / density, self.ceiling - self.floor)
-        for radius in (int(half) + 1, int(half / 8) + 1):
+        radius = int(min(VIEW_ROOM / 8 / table.pairs / density, self.ceiling - self.floor)) + 1
+        low = high = centre
+        for _ in range(LOOKS):
+            centre = min(max(centre, self.floor), self.ceiling)
             low, high = max(centre - radius, self.floor), min(centre + radius, self.ceiling + 1)
-            if low < high and table.look(low, high):
-                return centre, low + radius // 2, high
-        return (centre,)
+            if not table.look(low, high):
+                radius //= 8
+                continue
+            outer, inner = self.mass(high).probability, self.mass(low).probability
+            if outer <= alpha < inner or outer == inner:
+                break
+            # The view has measured the density, so Newton's step lands within the next one.
+            centre = high + int((outer - float(alpha)) / (inner - outer) * (high - low))
+        return centre, low + radius // 16, high
 
     def value(self, tick: int) -> Number:
         table = self.table(self._scales.ring)
@@ -154,7 +165,9 @@ class SumTails(Tails):
         if many and self._everything.plan.work(self.scales.ring).within(auto_limit()):
             self._recent = self._everything
         else:
-            self._recent = _Window(self, low, high)
+            # A little wider, which costs nothing and serves the values that round to this one.
+            margin = (self.ceiling - low) >> 14
+            self._recent = _Window(self, low - margin, high + margin)
         return self._recent
 
     def mass(self, tick: int) -> Tail:
@@ -178,6 +191,8 @@ class SumTails(Tails):
     def between(self, low: int, high: int) -> list[int]:
         if high < self.floor or low > self.ceiling:
             return []
+        if self._recent and self._recent.covers(low, high + 1):
+            return self._recent.between(low, high)
         window = _Window(self, low, high + 1)
         if window.plan.work(self.scales.ring).seconds > 5 * QUICK_SECONDS and high - low > 64:
             # Near the middle of a law that is this much work, so wide an interval holds many sums.
@@ -187,10 +202,13 @@ class SumTails(Tails):
                 return [high, low]
         return window.between(low, high)
 
+    @cached_property
+    def _inverted(self) -> InvertedLaw:
+        return InvertedLaw(self._lattices, self._costed, most_terms=HINT_TERMS)
+
     def estimate(self, alpha: Fraction) -> tuple[int, float]:
         """About where the tail is `alpha`, and about the probability per tick there."""
-        law = InvertedLaw(self._lattices, self._costed, seconds=0.05)
-        value = self.sign * law.solve(float(alpha), ">=" if self.sign > 0 else "<=")
+        value = self.sign * self._inverted.solve(float(alpha), ">=" if self.sign > 0 else "<=")
         density = 2 * float(min(alpha, 1 - alpha) * self.ruler.unit) / self._costed.moments.spread
         return sum(self.ruler.span(value)) // 2, density
 

@@ -54,7 +54,7 @@ class Scales:
 
     def underflows(self, weight: float) -> bool:
         """Whether a weight in `ring` is too small to trust."""
-        return self.ring == CHANCES and 0 < weight < TRUSTED_CHANCE
+        return self.ring == CHANCES and weight < TRUSTED_CHANCE
 
     def tail(self, weigh: Callable[[Ring], float]) -> Tail:
         """The probability of the paths that `weigh` weighs."""

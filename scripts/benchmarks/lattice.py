@@ -1,0 +1,179 @@
+"""Two- and k-sample rank tests against SciPy, kSamples and coin."""
+
+import warnings
+from functools import cache
+
+import numpy as np
+from scipy import stats
+
+import exactstats as es
+from scripts.benchmarks.case import Case
+
+RESAMPLES = 2_000_000
+
+
+@cache
+def data(name, sizes, decimals=None):
+    """Normal samples, of which the first is moved until the p-value is near 0.05."""
+    generator = np.random.default_rng(1)
+    # Evenly spread quantiles start from p = 1, and the jitter keeps the path irregular.
+    first, *others = (stats.norm.ppf((np.arange(n) + generator.random(n)) / n) for n in sizes)
+
+    def moved(amount):
+        samples = [first * (1 + amount) if name == "mood" else first + amount, *others]
+        samples = [np.random.default_rng(2).permutation(sample) for sample in samples]
+        return samples if decimals is None else [sample.round(decimals) for sample in samples]
+
+    low, high = 0.0, 10 / np.sqrt(min(sizes))
+    method = "monte-carlo" if name in ("za", "zc", "zk") else "asymptotic"
+    for _ in range(9):
+        middle = (low + high) / 2
+        p = es.k_sample(moved(middle), name, method=method, n_resamples=999, rng=0).pvalue
+        low, high = (middle, high) if p > 0.05 else (low, middle)
+    return moved(high)
+
+
+def ours(name, sizes, decimals=None, **options):
+    return lambda: es.k_sample(data(name, sizes, decimals), name, **options)
+
+
+def scipy(function, name, sizes, **options):
+    return lambda: function(*data(name, sizes), **options)
+
+
+def scipy_permuted_ad():
+    with warnings.catch_warnings(action="ignore"):
+        method = stats.PermutationMethod(n_resamples=9999, rng=0)
+        return stats.anderson_ksamp(data("ad", (100, 101)), midrank=False, method=method)
+
+
+def in_r(body, name, sizes):
+    def run():
+        from rpy2 import robjects
+
+        return robjects.r(f"function(x, y) {body}")(*map(robjects.FloatVector, data(name, sizes)))
+
+    return run
+
+
+def coin_mood(distribution):
+    frame = "data.frame(v = c(x, y), g = factor(rep(1:2, c(length(x), length(y)))))"
+    body = f"coin::pvalue(coin::mood_test(v ~ g, data = {frame}, distribution = {distribution}))"
+    return in_r(body, "mood", (50, 50))
+
+
+def label(name, sizes, more=""):
+    return f"`{name}`, " + " + ".join(f"{size:,}" for size in sizes) + more
+
+
+def case(name, sizes, method="auto", *, more="", **target):
+    return Case(label(name, sizes, more), ours(name, sizes, method=method), **target)
+
+
+def frey(population):
+    observed = round(1.358 * np.sqrt(1 / 1000 + 1 / 1001 - 2 / population), 9)
+    return lambda: es.pvalue("ks", (1000, 1001), observed, population=population, method="exact")
+
+
+def many_rows():
+    x, y = np.random.default_rng(1).normal(size=(2, 20_000, 10))
+    es.two_sample(x, y, "ad", axis=1)
+
+
+KS = (40_000, 40_001)
+SIMULATED = {"method": "monte-carlo", "n_resamples": RESAMPLES, "rng": 0}
+
+CASES = [
+    case(
+        "ks",
+        KS,
+        "exact",
+        peer=scipy(stats.ks_2samp, "ks", KS, method="exact"),
+        peer_name="SciPy",
+        speedup=5,
+    ),
+    *(
+        Case(
+            label("ks", KS, f", rounded to {decimals} decimals"),
+            ours("ks", KS, decimals, method="exact"),
+            ours("ks", KS, method="exact"),
+            "ours, untied",
+            speedup=0.5,
+        )
+        for decimals in (4, 1, 0)
+    ),
+    case("ks", (1_000_000, 1_000_001), "exact", seconds=10, megabytes=500),
+    case(
+        "cvm",
+        (29, 30),
+        "exact",
+        peer=scipy(stats.cramervonmises_2samp, "cvm", (29, 30), method="exact"),
+        peer_name="SciPy",
+        speedup=50,
+    ),
+    case("cvm", (50, 51), "exact", seconds=0.5),
+    case("cvm", (150, 150), "exact", seconds=0.5),
+    case(
+        "ad",
+        (12, 12),
+        "exact",
+        peer=in_r('kSamples::ad.test(x, y, method = "exact", Nsim = 2704156)', "ad", (12, 12)),
+        peer_name="kSamples",
+        speedup=1000,
+    ),
+    *(
+        case(name, sizes, "exact", seconds=3, megabytes=2000)
+        for sizes in ((25, 25), (24, 26))
+        for name in ("ad", "za", "zc")
+    ),
+    *(case(name, (28, 28), "exact", seconds=120) for name in ("ad", "za", "zc")),
+    case(
+        "wilcoxon",
+        (400, 400),
+        "exact",
+        peer=scipy(stats.mannwhitneyu, "wilcoxon", (400, 400), method="exact"),
+        peer_name="SciPy",
+        speedup=5,
+    ),
+    case("mood", (50, 50), "exact", peer=coin_mood("coin::exact()"), peer_name="coin", speedup=20),
+    case("zk", (5000, 5001), "exact", seconds=2),
+    *(
+        Case(label("ks", (1000, 1001), f" from {size:,}"), frey(size), seconds=2)
+        for size in (1200, 10**4, 10**12)
+    ),
+    *(
+        case(
+            name,
+            (100, 101),
+            "numerical",
+            peer=scipy_permuted_ad,
+            peer_name="SciPy, 9,999 permutations of AD",
+            speedup=1,
+        )
+        for name in ("ad", "cvm", "za", "zc")
+    ),
+    *(case(name, (1000, 1001), "numerical", seconds=1) for name in ("ad", "cvm", "za", "zc")),
+    Case(
+        label("ad", (50, 50), f", {RESAMPLES:,} resamples"),
+        ours("ad", (50, 50), **SIMULATED),
+        in_r(
+            f'kSamples::ad.test(x, y, method = "simulated", Nsim = {RESAMPLES // 20})',
+            "ad",
+            (50, 50),
+        ),
+        "kSamples",
+        peer_scale=20,
+        speedup=100,
+    ),
+    Case(
+        label("mood", (50, 50), f", {RESAMPLES:,} resamples"),
+        ours("mood", (50, 50), **SIMULATED),
+        coin_mood(f"coin::approximate({RESAMPLES})"),
+        "coin",
+        speedup=5,
+    ),
+    *(case(name, (9, 9, 9), "exact", seconds=3) for name in ("ad", "cvm", "za", "zc")),
+    *(case(name, (50, 50, 50), "numerical", seconds=3) for name in ("ad", "cvm", "za", "zc")),
+    *(case(name, (200, 200, 200), "exact", seconds=3) for name in ("ks", "zk")),
+    Case("`ad`, 20,000 rows of 10 + 10", many_rows, seconds=1),
+]
