@@ -7,9 +7,12 @@ import numpy as np
 
 from exactstats.engines.compiler import kernel, reordering_kernel
 from exactstats.engines.streams import bits, key_of, uniform
-from exactstats.kinds import Floats
+from exactstats.kinds import Array, Floats
 
-COLUMNS = ("ks", "cvm", "ad", "watson", "za", "zc", "zk", "greater", "less")
+# The statistics that need the cdf, and those that need its two logarithms. "greater" and "less" are
+# the one-sided forms of "ks".
+OF_CDF, OF_LOGS = ("ks", "greater", "less", "cvm", "watson"), ("ad", "za", "zc", "zk")
+COLUMNS = OF_CDF + OF_LOGS
 # The families of random streams.
 UNIFORM_STREAMS, NORMAL_STREAMS = 101, 102
 # log Phi(z), log Phi(-z) and Phi(z) are tabulated as polynomials of degree 5 on cells this wide,
@@ -77,59 +80,91 @@ def sorted_normals(n: int, key: np.uint64, first: int, count: int) -> Floats:
 
 
 @reordering_kernel
-def _measure(samples: Floats, table: Floats, terms: Floats, out: Floats) -> None:
-    """Standardise each sorted row, and write its statistics in the order of COLUMNS."""
+def _locate(samples: Floats, cells: Array) -> None:
+    """Standardise each row, and turn each value into a cell of the table and a place within it."""
     n = samples.shape[1]
     for row in range(len(samples)):
-        values, mean, spread = samples[row], 0.0, 0.0
+        mean = spread = 0.0
         for i in range(n):
-            mean += values[i]
+            mean += samples[row, i]
         mean /= n
         for i in range(n):
-            spread += (values[i] - mean) ** 2
+            spread += (samples[row, i] - mean) ** 2
         scale = CELLS_PER_UNIT / math.sqrt(spread / (n - 1))
-        drift = squares = ad = za = zc = zk = 0.0
-        least, most = 1.0, -1.0
         for i in range(n):
-            place = (values[i] - mean) * scale
+            place = (samples[row, i] - mean) * scale
             cell = min(max(int(place + SPAN * CELLS_PER_UNIT), 0), 2 * SPAN * CELLS_PER_UNIT - 1)
-            x = place - (cell - SPAN * CELLS_PER_UNIT + 0.5)
-            at = np.uint64(cell * 3 * TERMS)
-            lower = upper = u = 0.0
-            for power in range(TERMS - 1, -1, -1):
-                lower = lower * x + table[at + np.uint64(3 * power)]
-                upper = upper * x + table[at + np.uint64(3 * power + 1)]
-                u = u * x + table[at + np.uint64(3 * power + 2)]
-            deviation = u - terms[i, 0]
+            samples[row, i] = place - (cell - SPAN * CELLS_PER_UNIT + 0.5)
+            cells[row, i] = cell
+
+
+@reordering_kernel
+def _look_up(table: Floats, cell: int, function: int, x: float) -> float:
+    at, value = np.uint64(cell * 3 * TERMS + function), 0.0
+    for power in range(TERMS - 1, -1, -1):
+        value = value * x + table[at + np.uint64(3 * power)]
+    return value
+
+
+@reordering_kernel
+def _of_cdf(places: Floats, cells: Array, table: Floats, terms: Floats, out: Floats) -> None:
+    """The statistics in OF_CDF, for each row."""
+    n = places.shape[1]
+    for row in range(len(places)):
+        drift, squares, least, most = 0.0, 0.0, 1.0, -1.0
+        for i in range(n):
+            deviation = _look_up(table, cells[row, i], 2, places[row, i]) - terms[0, i]
             drift += deviation
             squares += deviation * deviation
             least, most = min(least, deviation), max(most, deviation)
-            weighted = terms[i, 0] * lower + (1 - terms[i, 0]) * upper
-            ad -= 2 * weighted + 1
-            zk = max(zk, terms[i, 1] - weighted)
-            za -= terms[i, 2] * lower + terms[i, 3] * upper
-            zc += (upper - lower - terms[i, 4]) ** 2
         greater, less, cvm = 0.5 / n - least, 0.5 / n + most, squares + 1 / (12 * n)
-        results = max(greater, less), cvm, ad, cvm - drift**2 / n, za, zc, n * zk, greater, less
-        for column in range(len(results)):
-            out[column, row] = results[column]
+        out[0, row], out[1, row], out[2, row] = max(greater, less), greater, less
+        out[3, row], out[4, row] = cvm, cvm - drift**2 / n
 
 
-def normality_replicates(n: int, seed: int, first: int, count: int) -> dict[str, Floats]:
-    """Every statistic of the normal samples numbered from `first`, with their fitted normal laws.
+@reordering_kernel
+def _of_logs(places: Floats, cells: Array, table: Floats, terms: Floats, out: Floats) -> None:
+    """The statistics in OF_LOGS, for each row."""
+    n = places.shape[1]
+    for row in range(len(places)):
+        ad = za = zc = zk = 0.0
+        for i in range(n):
+            lower = _look_up(table, cells[row, i], 0, places[row, i])
+            upper = _look_up(table, cells[row, i], 1, places[row, i])
+            weighted = terms[0, i] * lower + (1 - terms[0, i]) * upper
+            ad -= 2 * weighted + 1
+            zk = max(zk, terms[1, i] - weighted)
+            za -= terms[2, i] * lower + terms[3, i] * upper
+            zc += (upper - lower - terms[4, i]) ** 2
+        out[0, row], out[1, row], out[2, row], out[3, row] = ad, za, zc, n * zk
 
-    The keys are COLUMNS; "greater" and "less" are the one-sided forms of "ks".
+
+def normality_replicates(
+    n: int, seed: int, first: int, count: int, only: str | None = None
+) -> dict[str, Floats]:
+    """The statistics of the normal samples numbered from `first`, against their fitted laws.
+
+    The keys are COLUMNS. With `only`, the family that does not hold that key is left out.
     """
     below = np.arange(n) + 0.5
     above = n - below
     entropy = (below * np.log(below / n) + above * np.log(above / n)) / n
     expected = np.log((above - 0.25) / (below - 0.25))
-    terms = np.column_stack((below / n, entropy, 1 / above, 1 / below, expected))
+    terms = np.array((below / n, entropy, 1 / above, 1 / below, expected))
+    families = [
+        (names, measure)
+        for names, measure in ((OF_CDF, _of_cdf), (OF_LOGS, _of_logs))
+        if only is None or only in names
+    ]
     key, rows = key_of(seed, NORMAL_STREAMS), max(VALUES_PER_CHUNK // n, 1)
-    out = np.empty((len(COLUMNS), count))
+    out = {name: np.empty(count) for names, _ in families for name in names}
     for start in range(0, count, rows):
-        samples = sorted_normals(n, key, first + start, min(rows, count - start))
-        chunk = np.empty((len(COLUMNS), len(samples)))
-        _measure(samples, _table().ravel(), terms, chunk)
-        out[:, start : start + rows] = chunk
-    return dict(zip(COLUMNS, out, strict=True))
+        places = sorted_normals(n, key, first + start, min(rows, count - start))
+        cells = np.empty(places.shape, dtype=np.int32)
+        _locate(places, cells)
+        for names, measure in families:
+            chunk = np.empty((len(names), len(places)))
+            measure(places, cells, _table().ravel(), terms, chunk)
+            for name, values in zip(names, chunk, strict=True):
+                out[name][start : start + rows] = values
+    return out

@@ -119,7 +119,7 @@ def _simulated(statistic: GoodnessStatistic, design: Design, options: Options) -
 
     def fitted(first: int, count: int) -> Floats:
         column = statistic.name if alternative == "two-sided" else alternative
-        return normality_replicates(n, seed, first, count)[column].copy()
+        return normality_replicates(n, seed, first, count, only=column)[column]
 
     def specified(first: int, count: int) -> Floats:
         return statistic.evaluate(Uniforms.of(sorted_uniforms(n, seed, first, count)), alternative)

@@ -30,14 +30,14 @@ FAR, NEAR = 400.0, 1e-9
 FAR_WATSON = 14.0
 # Past this value the proven bound on Watson's tail is tighter than the last cell's.
 WATSON_BOUNDED = 4.0
-# Above what the stride and the end of Watson's sum over shifts cost, as measured against finer ones.
+# Above the measured error from the stride and the end of Watson's sum over shifts.
 WATSON_ERROR = 3e-10
 # Far tails follow counts until they are exp(-this) times rarer than the tail. Z_C has no moment
 # generating function, and the further its counts are followed the less the tilt can be.
 MARGIN, HEAVY_MARGIN = 28.0, 15.0
 # A far tail takes about 15 sweeps. It is estimated instead if one would take longer than this, or
 # if it is under exp(-DEEPEST).
-SWEEP_SECONDS, DEEPEST = 0.5, 5000.0
+SWEEP_SECONDS, DEEPEST = 0.5, 1600.0
 
 
 def work(name: str, n: int) -> Work:
