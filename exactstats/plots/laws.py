@@ -4,17 +4,15 @@ import math
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from exactstats.budget import AUTO_SECONDS, current_limit, limits
-from exactstats.design import seed_from
-from exactstats.errors import ExactStatsError
 from exactstats.kinds import Array, Floats
-from exactstats.null.distribution import NullDistribution
 from exactstats.null.law import slack
 from exactstats.plots.canvas import COLOURS, REJECTING, axes_or_new, literal
+from exactstats.plots.outlines import outline
 from exactstats.procedures.by_size import critical_value, null_distribution, pvalue
 from exactstats.report import number, probability
 from exactstats.results import CriticalValue
@@ -22,12 +20,6 @@ from exactstats.statistics.base import Statistic
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-# Each tail is drawn until this much is left of it, or a tenth of the level if that is less.
-UNSEEN_TAIL = 1e-3
-# More attainable values than this would run together as separate lines.
-MOST_STEMS = 160
-BINS = 60
 
 
 def null_law(
@@ -42,7 +34,8 @@ def null_law(
     """Draw a statistic's null law, with the rejection region and the observed value.
 
     A law with few attainable values has a line for each. Any other is drawn as its mean density
-    over narrow bins.
+    over narrow bins. The title names the method behind the drawing, which under "auto" may be
+    rougher than those behind the critical value and the p-value.
 
     Parameters
     ----------
@@ -67,45 +60,29 @@ def null_law(
     >>> axes.get_legend_handles_labels()[1]
     ['rejects: ks ≥ 0.5333, size 0.0262', 'observed 0.4667, p = 0.075464']
     """
-    options["rng"] = seed_from(options.get("rng"))
     critical = critical_value(statistic, sizes, alpha, **options)
     result = None if observed is None else pvalue(statistic, sizes, observed, **options)
-    law = null_distribution(statistic, sizes, **options)
-    unseen = min(UNSEEN_TAIL, critical.alpha / 10)
+    law = outline(partial(null_distribution, statistic, sizes), options, critical)
     axes = axes_or_new(ax)
-    if (atoms := _atoms(law)) is not None:
-        _draw_atoms(axes, *atoms, critical, unseen)
-    else:
-        edges = _edges(law.ppf(unseen), law.ppf(1 - unseen), critical)
-        _draw_bins(axes, edges, np.maximum(np.diff(law.cdf(edges)), 0), critical)
+    (_draw_bins if law.binned else _draw_stems)(axes, law.places, law.masses, critical)
     _shade(axes, critical, [] if result is None else [result.statistic])
     if result is not None:
         text = (
             f"observed {result.statistic:.4g}, p = {probability(result.pvalue, result.log_pvalue)}"
         )
+        text += f" ({result.method})" * (result.method != law.method)
         if (meant := result.components.get("attainable")) is not None:
             value = number(meant.statistic, meant.exact_statistic)
             text += f"\nat {value}, p = {probability(meant.pvalue, meant.log_pvalue)}"
         axes.axvline(
             np.clip(result.statistic, *axes.get_xlim()), color="black", linestyle="--", label=text
         )
-    design = " + ".join(map(str, law.sizes))
+    design = " + ".join(map(str, critical.sizes))
     design += f" from {critical.population}" if critical.population else ""
-    axes.set_title(literal(f"Null law of {law.name}, sizes {design} ({law.method})"))
-    axes.set(xlabel=literal(law.name), ylim=(0, axes.get_ylim()[1] * 1.2))
+    axes.set_title(literal(f"Null law of {critical.name}, sizes {design} ({law.method})"))
+    axes.set(xlabel=literal(critical.name), ylim=(0, axes.get_ylim()[1] * 1.2))
     axes.legend(loc="upper left" if critical.rejects == "<=" else "upper right", framealpha=0.95)
     return axes
-
-
-def _atoms(law: NullDistribution) -> tuple[Floats, Floats] | None:
-    """The attainable values and their probabilities, where listing them is quick."""
-    try:
-        with limits(seconds=min(AUTO_SECONDS, current_limit().seconds)):
-            values, counts = law.atoms()
-    except ExactStatsError:
-        return None
-    total = sum(counts)
-    return np.array(values, dtype=float), np.array([count / total for count in counts])
 
 
 def _rejected(values: Floats, critical: CriticalValue) -> Array:
@@ -116,32 +93,11 @@ def _rejected(values: Floats, critical: CriticalValue) -> Array:
     return rejected
 
 
-def _draw_atoms(
-    axes: "Axes", values: Floats, masses: Floats, critical: CriticalValue, unseen: float
-) -> None:
-    seen = (np.cumsum(masses) >= unseen) & (np.cumsum(masses[::-1])[::-1] >= unseen)
-    if np.count_nonzero(seen) > MOST_STEMS:
-        edges = _edges(values[seen][0], values[seen][-1], critical)
-        # On a lattice, bins that held unequal numbers of values would look like a comb.
-        if np.allclose(steps := np.diff(values[seen]), steps[0]):
-            width = steps[0] * math.ceil(len(steps) / BINS)
-            edges = np.arange(values[seen][0] - steps[0] / 2, values[seen][-1] + width, width)
-        _draw_bins(axes, edges, np.histogram(values, edges, weights=masses)[0], critical)
-        return
-    if len(values) > MOST_STEMS // 4:
-        values, masses = values[seen], masses[seen]
+def _draw_stems(axes: "Axes", values: Floats, masses: Floats, critical: CriticalValue) -> None:
     colours = np.where(_rejected(values, critical), REJECTING, COLOURS[0]).tolist()
     axes.vlines(values, 0, masses, colors=colours, linewidth=min(3.0, 200 / len(values)))
     axes.scatter(values, masses, s=min(20.0, 600 / len(values)), c=colours, clip_on=False)
     axes.set_ylabel("probability")
-
-
-def _edges(low: float, high: float, critical: CriticalValue) -> Floats:
-    """Equal bins, one of which starts at the critical value."""
-    width = (high - low) / BINS or 1.0
-    anchor = low if critical.value is None else critical.value
-    first, last = math.floor((low - anchor) / width), math.ceil((high - anchor) / width)
-    return anchor + width * np.arange(first, max(last, first + 1) + 1)
 
 
 def _draw_bins(axes: "Axes", edges: Floats, masses: Floats, critical: CriticalValue) -> None:
