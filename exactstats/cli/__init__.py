@@ -1,5 +1,7 @@
 """The ``exactstats`` command."""
 
+import atexit
+import gc
 import os
 import sys
 import warnings
@@ -7,10 +9,16 @@ from collections.abc import Sequence
 
 # The shell's statuses for a process ended by SIGINT and by SIGPIPE.
 BAD_INPUT, INTERRUPTED, READER_GONE = 2, 130, 141
+# Loading Numba and SciPy makes many lasting objects. Searching them for garbage, at Python's usual
+# threshold of 700 and once more at exit, is a fifth of a short command's time.
+COLLECT_AFTER = 200_000
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command line, by default this process's own, and return its exit status."""
+    if arguments is None:
+        gc.set_threshold(COLLECT_AFTER)
+        atexit.register(gc.freeze)
     try:
         return _run(list(sys.argv[1:] if arguments is None else arguments))
     except KeyboardInterrupt:

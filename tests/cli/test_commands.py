@@ -178,7 +178,7 @@ def test_a_warning_is_one_line(run):
         ("critical ks 5 5 --max-memory lots", "not a size"),
         ("critical ks 5 5 --max-seconds 0", "not a positive"),
         ("critical ks 5 5 --alpha 5", "--alpha 5 must lie"),
-        ("critical ks five 5", "five"),
+        ("critical ks five 5", "SIZE"),
         ("power -s ks --dist norm --sizes 5,x", "--sizes"),
         ("plot edf fluid.csv -o picture.txt", ".png"),
         ("plot edf fluid.csv -o nowhere/picture.png", "does not exist"),

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exactstats import ExactStatsError, InputError, TooLargeError
-from exactstats.cli.reading import Request, numbers, read_samples, source, table
+from exactstats.cli.reading import Request, layout, numbers, read_samples, source, table
 
 X, Y = [0.5, -2.25, 1300.0], [4.0, 5.75]
 LONG = {"value": "v", "group": "g"}
@@ -317,6 +317,7 @@ def test_what_comes_late_in_a_file_counts(read):
         (source, "MAX_FILE_BYTES", "1\n" * 11, {}),
         (source, "MAX_LINES", "1\n" * 11, {}),
         (source, "MAX_LINE_BYTES", "1," * 11, {}),
+        (layout, "MAX_COLUMNS", "1," * 11, {}),
         (table, "MAX_VALUES", "1,2\n" * 6, {}),
         (table, "MAX_GROUPS", "g,v\n" + "".join(f"g{n},1\n" for n in range(11)), LONG),
         (numbers, "MAX_EXACT_VALUES", f"{2**60}\n" * 11, {}),

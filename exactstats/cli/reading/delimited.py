@@ -56,7 +56,9 @@ def read_text(text: Text, name: str, request: Request) -> Sheet:
         body = partial(_spaced_blocks, text, name, request, lines)
     else:
         body = partial(_delimited_blocks, text, name, request, delimiter, notes)
-    return Sheet(name, head, body, delimiter, notes)
+    return Sheet(
+        name, head, body, delimiter, notes, min(text.lines, request.last_line or text.lines)
+    )
 
 
 def _lines(text: Text, first: int, request: Request) -> Iterator[str]:

@@ -8,10 +8,12 @@ from itertools import takewhile
 from exactstats.cli.reading.cells import DATE, MISSING, folded, is_comment, is_value
 from exactstats.cli.reading.delimiter import SPACES
 from exactstats.cli.reading.sheet import Line, Request, Row, Sheet, counted, fault, shown
-from exactstats.errors import InputError
+from exactstats.errors import InputError, TooLargeError
 
 # Whole numbers above at least this many rows of nothing but fractions may be headings.
 FRACTIONAL_ROWS = 5
+# As many as a worksheet has.
+MAX_COLUMNS = 16_384
 
 _ROW_NAMES = {"", "unnamed: 0", "row.names", "rownames", "...1"}
 _SPOILED_NUMBER = re.compile(r"[<>≤≥~$€£]=? ?[-\d.].*|-?\d*[.,]\d+\S*|[-+\d.,/:%*]+|#.*[!?]")
@@ -43,6 +45,11 @@ class Layout:
 
 def find_layout(sheet: Sheet, request: Request) -> Layout:
     """Tell the title and the header from the data, or say why that cannot be done."""
+    if (widest := max((len(line.cells) for line in sheet.head), default=0)) > MAX_COLUMNS:
+        raise TooLargeError(
+            f"{sheet.name} has {widest:,} columns, past the limit of {MAX_COLUMNS:,}; "
+            "samples are read down columns, not along rows"
+        )
     missing = MISSING.union(request.na)
     head = [line for line in sheet.head if not is_comment(line.cells) or _is_numbered(line, sheet)]
     start = _first_data(head, missing)
@@ -134,9 +141,8 @@ def _numbers_are_headings(sheet: Sheet, head: list[Line], start: int, request: R
     asked = [name for name in request.names if not name.isdecimal() or int(name) > len(cells)]
     if asked and set(map(folded, asked)) <= set(map(folded, cells)):
         return True
-    bare = [cell for line in rest for cell in line.cells if is_value(cell)]
-    bare = [cell for cell in bare if not any(cell in line.quoted for line in rest)]
-    if bare and all(cell in first.quoted and "," not in cell for cell in cells):
+    bare = (is_value(cell) for line in rest for cell in line.cells if cell not in line.quoted)
+    if all(cell in first.quoted and "," not in cell for cell in cells) and any(bare):
         return True
     if len(cells) > 1 and not cells[0] and all(cells[1:]) and _counts_rows(rest):
         return True

@@ -65,6 +65,7 @@ class Sheet:
     """A file's first rows, and `body(line, width)`, which reads every row from that line on.
 
     `delimiter` is None for a workbook. `notes` gathers what the report must say of the reading.
+    `lines` counts the lines to be read, where that is known beforehand.
     """
 
     name: str
@@ -72,6 +73,7 @@ class Sheet:
     body: Callable[[int, int], Iterator[Block]]
     delimiter: str | None
     notes: list[str] = field(default_factory=list)
+    lines: int = 0
 
 
 def fault(name: str, line: int, message: str) -> InputError:

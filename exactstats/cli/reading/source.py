@@ -20,8 +20,8 @@ from exactstats.errors import InputError, TooLargeError
 MAX_FILE_BYTES = 20 * MAX_VALUES
 # The limit on values, one to a line, with room for a title and a header.
 MAX_LINES = MAX_VALUES + 1_000
-# Half a million values on one line. Its cells are all in memory at once, at 60 bytes each.
-MAX_LINE_BYTES = 10_000_000
+# A row of 50,000 doubles, which is fifty times the limit on samples.
+MAX_LINE_BYTES = 1_000_000
 # Bytes looked at in one step, and how much of a pipe is kept in memory rather than on disk.
 STEP_BYTES = 1 << 20
 SPOOL_BYTES = 1 << 24
@@ -47,6 +47,7 @@ class Text:
     """A file that is known to decode. `guessed`: it is not Unicode, and nothing names its code."""
 
     stream: IO[str]
+    lines: int
     longest_line: int
     guessed: bool
 
@@ -94,8 +95,8 @@ def _check_size(name: str, size: int, lines: int) -> None:
         raise TooLargeError(f"{name} has more lines than the limit of {MAX_VALUES:,} values")
 
 
-def _measure(steps: Iterator[bytes], name: str) -> int:
-    """The length of the longest line in bytes, found while checking every limit."""
+def _measure(steps: Iterator[bytes], name: str) -> tuple[int, int]:
+    """The number of lines and the bytes in the longest, found while checking every limit."""
     size = feeds = returns = longest = last_end = 0
     for step in steps:
         codes = np.frombuffer(step, dtype=np.uint8)
@@ -113,7 +114,7 @@ def _measure(steps: Iterator[bytes], name: str) -> int:
                 f"{name} has a line longer than the limit of {MAX_LINE_BYTES / 1e6:g} MB; "
                 "put one value on each line"
             )
-    return longest
+    return max(feeds, returns), longest
 
 
 def decoded(raw: IO[bytes], name: str, encoding: str | None) -> Text:
@@ -124,13 +125,13 @@ def decoded(raw: IO[bytes], name: str, encoding: str | None) -> Text:
             raise InputError(f"{name} {message}")
     known = _checked_encoding(encoding) if encoding else _marked(start, name)
     raw.seek(0)
-    longest = _measure(_steps(raw), name)
+    lines, longest = _measure(_steps(raw), name)
     # Latin-1 decodes any bytes, and digits and separators are the same in every Windows code page.
     for candidate in [known] if known else ["utf-8", "cp1252", "latin-1"]:
         raw.seek(0)
         if (line := _first_undecodable(raw, candidate)) is None:
             stream = io.TextIOWrapper(raw, encoding=candidate)
-            return Text(stream, longest, guessed=not known and candidate != "utf-8")
+            return Text(stream, lines, longest, guessed=not known and candidate != "utf-8")
     raise InputError(
         f"{name}, line {line}: this is not {known} text; "
         "name the file's encoding with --encoding, as in --encoding cp1252"

@@ -43,15 +43,16 @@ def read_wide(sheet: Sheet, layout: Layout, request: Request) -> list[Cells]:
     """One column for each sample, without the empty cells that pad the shorter ones."""
     chosen = sample_columns(sheet, layout, request)
     columns = [Cells(layout.label(column)) for column in chosen]
-    count = 0
+    filled = sum(layout.kinds[c] != "nothing" or bool(layout.names[c]) for c in chosen)
+    if (rows := sheet.lines - layout.data[0].number + 1) * filled > MAX_VALUES:
+        raise TooLargeError(
+            f"{sheet.name} has {rows:,} rows of {filled:,} columns, past the limit of "
+            f"{MAX_VALUES:,} cells; choose fewer with --columns"
+        )
     for block in _blocks(sheet, layout, request, chosen):
         for column, cells in zip(chosen, columns, strict=True):
-            piece = "\n".join(map(itemgetter(column), block.rows))
-            cells.pieces.append(piece)
+            cells.pieces.append("\n".join(map(itemgetter(column), block.rows)))
             cells.lines.append(block.lines)
-            count += len(block.rows) if piece.strip() else 0
-        if count > MAX_VALUES:
-            raise TooLargeError(f"{sheet.name} has more than the limit of {MAX_VALUES:,} values")
     kept = []
     for column, cells in zip(chosen, columns, strict=True):
         _drop_padding(cells)
@@ -82,9 +83,10 @@ def _outside_columns(sheet: Sheet, line: int, cell: str) -> InputError:
 
 
 def _blocks(sheet: Sheet, layout: Layout, request: Request, used: Sequence[int]) -> Iterator[Block]:
-    """The rows of data, each with a cell for every column."""
+    """The rows of data, each with a cell for every column that is `used`."""
     named = max((index + 1 for index, name in enumerate(layout.names) if name), default=0)
-    width = max(named, max(used) + 1) if layout.headed else len(layout.names)
+    needed = max(used) + 1
+    width = max(named, needed) if layout.headed else len(layout.names)
     blank = trailing = comments = 0
     foot: list[tuple[int, Row]] = []
     for block in sheet.body(layout.data[0].number, len(layout.names)):
@@ -100,10 +102,9 @@ def _blocks(sheet: Sheet, layout: Layout, request: Request, used: Sequence[int])
             rows, lines = list(compress(rows, keep)), lines[keep]
         elif rows:
             trailing = 0
-        if set(map(len, rows)) - {width}:
-            rows = [
-                _fitted(sheet, n, row, width) for n, row in zip(lines.tolist(), rows, strict=True)
-            ]
+        if not all(needed <= length <= width for length in set(map(len, rows))):
+            numbered = zip(lines.tolist(), rows, strict=True)
+            rows = [_fitted(sheet, line, row, needed, width) for line, row in numbered]
         if rows:
             foot = [*foot, *zip(lines[-FOOT_ROWS:].tolist(), rows[-FOOT_ROWS:], strict=True)]
             foot = foot[-FOOT_ROWS:]
@@ -120,11 +121,11 @@ def _is_empty(row: Row) -> bool:
     return not text.strip() if text.isascii() and "\x1a" not in text else not trimmed(text)
 
 
-def _fitted(sheet: Sheet, line: int, row: Row, width: int) -> Row:
+def _fitted(sheet: Sheet, line: int, row: Row, needed: int, width: int) -> Row:
     for cell in row[width:]:
         if trimmed(cell):
             raise _outside_columns(sheet, line, cell)
-    return row[:width] + [""] * (width - len(row))
+    return row[:width] + [""] * (needed - len(row))
 
 
 def _refuse_summary(sheet: Sheet, layout: Layout, foot: list[tuple[int, Row]]) -> None:
