@@ -6,7 +6,6 @@ from typing import Annotated, Any
 
 from typer import Option
 
-import exactstats as es
 from exactstats.cli import options
 from exactstats.cli.distributions import written
 from exactstats.design import DEFAULT_RESAMPLES, Design, seed_from
@@ -118,6 +117,11 @@ class Tests:
         sides = self.alternative or []
         sided = not (joined or V_TEST in names)
         needs = [
+            (
+                self.combined and len(names) > 1,
+                not set(names) & set(PROCEDURES),
+                "--combined joins statistics, and q1, q2, v and location-scale are whole tests",
+            ),
             (self.absolute, joined, "--absolute is for q1, q2 and --combined"),
             (self.bias_corrected, V_TEST in names, "--bias-corrected is for --statistic v"),
             (self.population is not None, only_ks, "--population is for --statistic ks alone"),
@@ -148,9 +152,8 @@ class Tests:
             "rng": seed_from(self.rng),
             "break_ties": self.break_ties,
         }
-        if self.combined and self.names[0] not in COMBINED:
-            return [es.combined(*samples, self.names, absolute=self.absolute, **shared)]
-        return [self._run(name, samples, shared) for name in self.names]
+        names = self.names[:1] if self.combined else self.names
+        return [self._run(name, samples, shared) for name in names]
 
     def _check_against(self, samples: Sequence[Any]) -> None:
         """Find the faults of the last test before the first has spent any time."""
@@ -183,29 +186,37 @@ class Tests:
         return self.alternative[0] if self.alternative else "two-sided"
 
     def _run(self, name: str, samples: Sequence[Any], shared: dict[str, Any]) -> Result:
-        result: Result
-        sided: dict[str, Any] = {"alternative": self._side}
-        if name in COMBINED:
-            result = es.combined(*samples, name, absolute=self.absolute, **shared)
-        elif name == V_TEST:
-            result = es.v_test(*samples, bias_corrected=self.bias_corrected, **shared)
-        elif name == LOCATION_SCALE:
-            result = es.location_scale(
-                *samples,
+        """Each procedure is imported only when it is called for, as some load the compiler."""
+        x, y, side = samples[0], samples[-1], self._side
+        if name in COMBINED or self.combined:
+            from exactstats.procedures.combined import combined
+
+            statistics = name if name in COMBINED else self.names
+            return combined(x, y, statistics, absolute=self.absolute, **shared)
+        if name == V_TEST:
+            from exactstats.procedures.v_test import v_test
+
+            return v_test(x, y, bias_corrected=self.bias_corrected, **shared)
+        if name == LOCATION_SCALE:
+            from exactstats.procedures.location_scale import location_scale
+
+            return location_scale(
+                x,
+                y,
                 scale=self.scale or "mood",
                 combine=self.combine or "fisher",
-                alternative=(self._side, (self.alternative or [self._side])[-1]),
+                alternative=(side, (self.alternative or [side])[-1]),
                 weights=self.weights,
                 **shared,
             )
-        elif self.dist is not None:
+        if self.one_sample:
+            from exactstats.procedures.goodness import goodness_of_fit, normality
+
+            if self.dist is None:
+                return normality(x, name, alternative=side, **shared)
             distribution = written("--dist", self.dist).frozen()
-            result = es.goodness_of_fit(samples[0], distribution, name, **sided, **shared)
-        elif self.fits_normal:
-            result = es.normality(samples[0], name, **sided, **shared)
-        elif len(samples) > 2:
-            result = es.k_sample(samples, name, **shared)
-        else:
-            finite: dict[str, Any] = {"population": self.population, "ties": self.ties or None}
-            result = es.two_sample(samples[0], samples[1], name, **finite, **sided, **shared)
-        return result
+            return goodness_of_fit(x, distribution, name, alternative=side, **shared)
+        from exactstats.procedures.compare import k_sample
+
+        finite: dict[str, Any] = {"population": self.population, "ties": self.ties or None}
+        return k_sample(samples, name, alternative=side, **finite, **shared)

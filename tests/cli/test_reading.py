@@ -50,6 +50,7 @@ WIDE = {
     "title with a comma": "Fluid, Nelson 1982\nx,y\n0.5,4\n-2.25,5.75\n1300,\n",
     "title with a semicolon": "Fluid; 1982\nx,y\n0.5,4\n-2.25,5.75\n1300,\n",
     "padded title": "Table 1,\n,\nx,y\n0.5,4\n-2.25,5.75\n1300,\n,\n",
+    "dated": "2024-01-31\nx,y\n0.5,4\n-2.25,5.75\n1300,\n",
     "metadata": "Year,2020\nOperator,Kim\n\nx,y\n0.5,4\n-2.25,5.75\n1300,\n",
     "title above tabs": "Table 1\nx\ty\n0,5\t4\n-2,25\t5,75\n1300\n",
     "units": "x,y\n(min),(min)\n0.5,4\n-2.25,5.75\n1300,\n",
@@ -87,6 +88,7 @@ def test_wide_tables(read, form):
         ("Fluid\n0.5,4\n-2.25,5.75\n1300,\n", ["column 1", "column 2"]),
         ("Fluid,\n0.5,4\n-2.25,5.75\n1300,\n", ["column 1", "column 2"]),
         ("0,5;4\n-2,25;5,75\n1300\n", ["column 1", "column 2"]),
+        ("0.5mg,5%\n0.5,4\n-2.25,5.75\n1300,\n", ["0.5mg", "5%"]),
         ("32 kV,36 kV\n0.5,4\n-2.25,5.75\n1300,\n", ["32 kV", "36 kV"]),
         ("Group 1  Group 2\n0.5      4\n-2.25    5.75\n1300\n", ["Group 1", "Group 2"]),
         ('"32","36"\n0.5,4\n-2.25,5.75\n1300,NA\n', ["32", "36"]),
@@ -160,6 +162,7 @@ def test_columns_of_several_files(read):
         "g,v\nb,0.5\na,4\nb,-2.25\na,5.75\nb,1300\n",
         "V;id;G\n0,5;1;b \n4;2; a\n-2,25;3;b\n5,75;4;a\nNA;5;a\n1300;6;b\n7;7;NA\n",
         '"","v","g"\n"1",0.5,"b"\n"2",4,"a"\n"3",-2.25,"b"\n"4",5.75,"a"\n"5",1300,"b"\n',
+        "Run,3\ng,v\nb,0.5\na,4\nb,-2.25\na,5.75\nb,1300\n",
         "g v\nb 0.5\na 4\nb -2.25\na 5.75\nb 1300\n",
     ],
 )
@@ -168,6 +171,10 @@ def test_long_tables(read, text):
     assert values(reading) == [X, Y]
     assert [sample.group for sample in reading.samples] == ["b", "a"]
     assert values(read(text, **LONG, groups=("A", "b"))) == [Y, X]
+
+
+def test_named_columns_settle_the_delimiter(read):
+    assert values(read("g,v\na|1,1\na|2,2\n", **LONG)) == [[1], [2]]
 
 
 def test_the_report_accounts_for_everything(read):
@@ -216,6 +223,8 @@ FRACTIONS = "0.5,1.5\n" * 5
             {"columns": ("x", "3")},
             [[5, 7], [6, 8]],
         ),
+        ("X,a,b\n1,5,6\n2,7,8\n", {}, "'X'.*--columns", {"columns": ("a",)}, [[5, 7]]),
+        (",1\n1,3\n2,4\n", {}, "line 1.*--no-header", {"header": False}, [[1, 2], [1, 3, 4]]),
         ("g,v\na,1\nb,2\n", {}, "line 2.*--value and --group", LONG, [[1], [2]]),
         ("g,v\na,1\nA,2\nb,3\n", LONG, "line 3.*--groups", {"groups": ("a", "b")}, [[1, 2], [3]]),
         ("g,v\na,1\n,2\nb,3\n", LONG, "line 3.*--na ''", {"na": ("",)}, [[1], [3]]),

@@ -72,9 +72,12 @@ def sample_columns(sheet: Sheet, layout: Layout, request: Request) -> list[int]:
         )
     _refuse_other_columns(sheet, layout, used)
     if request.one_sample and len(used) > 1:
+        decimal = ", or pass --decimal , if they are one" * (
+            sheet.delimiter == "," and len(used) == 2
+        )
         raise InputError(
             f"{sheet.name} should hold one sample, and has the columns {layout.listing()}; "
-            "choose one with --columns"
+            f"choose one with --columns{decimal}"
         )
     flat = len(used) >= COLUMNS_PER_ROW * max(len(layout.data), 2)
     if flat and not layout.headed and request.header is None:
@@ -98,7 +101,7 @@ def _refuse_other_columns(sheet: Sheet, layout: Layout, columns: list[int]) -> N
         if kind == "text" or (kind == "dates" and "numbers" in kinds):
             line = next(each for each in layout.data if any(each.cells[column : column + 1]))
             problem = f"holds {kind} ({shown(line.cells[column])})"
-        elif _BOOKKEEPING.fullmatch(folded(layout.names[column])):
+        elif _BOOKKEEPING.fullmatch(folded(layout.names[column])) or _is_r_index(layout, column):
             line, problem = layout.data[0], "seems to label the rows"
         else:
             continue
@@ -108,6 +111,13 @@ def _refuse_other_columns(sheet: Sheet, layout: Layout, columns: list[int]) -> N
             f"{shown(layout.label(column))} {problem}; choose the samples with --columns, or give "
             f"--value and --group if one column names each row's sample ({layout.listing()})",
         )
+
+
+def _is_r_index(layout: Layout, column: int) -> bool:
+    """R's read.csv turns row names into a column X, which write.csv then saves as data."""
+    counting = all(line.cells[column:][:1] == [str(n)] for n, line in enumerate(layout.data, 1))
+    others = [name for name in layout.names[column + 1 :] if name != "Y"]
+    return layout.names[column] == "X" and counting and len(others) > 1
 
 
 def long_columns(sheet: Sheet, layout: Layout, request: Request, group: str) -> tuple[int, int]:

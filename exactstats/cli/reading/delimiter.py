@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
-from exactstats.cli.reading.cells import MISSING, is_comment, is_value, trimmed
+from exactstats.cli.reading.cells import MISSING, folded, is_comment, is_value, trimmed
 from exactstats.cli.reading.sheet import Request, Row, fault, shown
 from exactstats.errors import InputError
 
@@ -57,7 +57,7 @@ def find_delimiter(name: str, head: Sequence[tuple[int, str]], request: Request)
     if head and (declared := _DECLARED.fullmatch(head[0][1])) and declared[1] != '"':
         return declared[1]
     head = [(number, line) for number, line in head if not is_comment([line])]
-    for delimiter in CANDIDATES:
+    for delimiter in sorted(CANDIDATES, key=lambda each: not _shows_names(head, each, request)):
         if not _separates([split(line, delimiter)[:JUDGED_CELLS] for _, line in head]):
             continue
         if delimiter == "," and _commas_are_in_numbers(name, head, request):
@@ -66,6 +66,13 @@ def find_delimiter(name: str, head: Sequence[tuple[int, str]], request: Request)
             _refuse_grouped_digits(name, head)
         return delimiter
     return NOTHING
+
+
+def _shows_names(head: Sequence[tuple[int, str]], delimiter: str, request: Request) -> bool:
+    """Whether some line splits into several columns that were asked for by name."""
+    asked = {folded(name) for name in request.names if not name.isdecimal()}
+    rows = (split(line, delimiter)[:JUDGED_CELLS] for _, line in head)
+    return len(asked) > 1 and any(asked <= set(map(folded, row)) for row in rows)
 
 
 def _separates(rows: list[Row]) -> bool:
@@ -110,10 +117,9 @@ def _commas_are_in_numbers(name: str, head: Sequence[tuple[int, str]], request: 
         return True
     if not all(map(_ONE_COMMA.fullmatch, data)) or any(map(_has_decimal_point, data)):
         return False
-    certain = any(map(_NOT_TWO_INTEGERS.search, data))
-    if len(heading) == 2 and not (certain and request.one_sample):
+    if len(heading) == 2:
         return False
-    if certain or (request.one_sample and len(heading) == 1):
+    if any(map(_NOT_TWO_INTEGERS.search, data)) or (request.one_sample and len(heading) == 1):
         return True
     if len(request.names) > 1 or not (heading or request.one_sample):
         return False

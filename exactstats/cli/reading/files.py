@@ -143,6 +143,11 @@ def _read_sheet(sheet: Sheet, request: Request) -> list[_Column]:
         texts = [grouped.values]
     if (mark := decimal_mark(sheet, texts, request)) == ",":
         sheet.notes.append("read with a decimal comma")
+    other = "." if mark == "," else ","
+    if grouping := next(
+        (cell for each in texts for _, cell in each.numbered(other) if is_value(cell)), ""
+    ):
+        sheet.notes.append(f"{other!r} separates thousands, as in {shown(trimmed(grouping))}")
     groups = (grouped.labels, grouped.codes) if grouped else (None, None)
     columns = []
     for cells in texts:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import takewhile
+from itertools import pairwise, takewhile
 
 from exactstats.cli.reading.cells import DATE, MISSING, folded, is_comment, is_value
 from exactstats.cli.reading.delimiter import SPACES
@@ -12,6 +12,8 @@ from exactstats.errors import InputError, TooLargeError
 
 # Whole numbers above at least this many rows of nothing but fractions may be headings.
 FRACTIONAL_ROWS = 5
+# A header further down than this is not looked for among lines that hold numbers.
+TITLE_ROWS = 5
 # As many as a worksheet has.
 MAX_COLUMNS = 16_384
 
@@ -52,9 +54,11 @@ def find_layout(sheet: Sheet, request: Request) -> Layout:
         )
     missing = MISSING.union(request.na)
     head = [line for line in sheet.head if not is_comment(line.cells) or _is_numbered(line, sheet)]
-    start = _first_data(head, missing)
+    titles = _numeric_titles(head, request)
+    start = _first_data(head[titles:], missing)
     if start is None:
         raise _no_numbers(sheet)
+    start += titles
     if request.header and request.skip is not None:
         start = 1
     elif request.header is False:
@@ -102,6 +106,19 @@ def _kinds(lines: Sequence[Line], missing: frozenset[str]) -> list[str]:
     return kinds
 
 
+def _numeric_titles(head: Sequence[Line], request: Request) -> int:
+    """How many lines lie above a plain header, and so are titles even if they hold a number."""
+    asked, widest = set(map(folded, request.names)), 0
+    for index, (line, below) in enumerate(pairwise(head[: TITLE_ROWS + 2])):
+        cells = list(filter(None, line.cells))
+        wordy = not any(is_value(cell) or cell in MISSING or _spoiled(cell) for cell in cells)
+        named = len(asked) > 1 and asked <= set(map(folded, cells))
+        if wordy and (named or len(cells) > max(widest, 1)) and any(map(is_value, below.cells)):
+            return index
+        widest = max(widest, len(cells))
+    return 0
+
+
 def _first_data(head: Sequence[Line], missing: frozenset[str]) -> int | None:
     """The first row with no text in the columns that hold values."""
     valued = [index for index, line in enumerate(head) if any(map(is_value, line.cells))]
@@ -145,7 +162,10 @@ def _numbers_are_headings(sheet: Sheet, head: list[Line], start: int, request: R
     if all(cell in first.quoted and "," not in cell for cell in cells) and any(bare):
         return True
     if len(cells) > 1 and not cells[0] and all(cells[1:]) and _counts_rows(rest):
-        return True
+        # pandas numbers both its rows and its columns from 0.
+        if rest[0].cells[0] == "0" or first.quoted:
+            return True
+        raise _header_or_data(sheet, first)
     below = [cell for line in rest for cell in line.cells[-2:] if is_value(cell)]
     whole = len(cells) > 1 and all(map(str.isdecimal, cells[-2:])) and len(set(cells)) > 1
     if whole and len(rest) >= FRACTIONAL_ROWS and not any(c.lstrip("-").isdecimal() for c in below):
@@ -181,7 +201,7 @@ def _header(
         cells = cells[1:] if sheet.delimiter == SPACES and cells and not cells[0] else cells
         return replace(above[-1], cells=cells) if len(cells) == len(kinds) else None
     header = candidates[-1]
-    if request.header is None:
+    if request.header is None and not (len(candidates) == 1 and _are_doses(header.cells)):
         spoiled = takewhile(lambda line: _numeric_cells(sheet, line, kinds), reversed(candidates))
         if rows := list(spoiled):
             raise _spoiled_row(sheet, rows[-1], kinds)
@@ -200,6 +220,14 @@ def _header(
         widths = [len(_filled(line.cells)) for line in data]
         return None if min(widths[:2]) > len(cells) else header
     return header
+
+
+def _are_doses(cells: Row) -> bool:
+    """Whether a line is like "0.5mg, 1.0mg": several cells, and none a number or a bound."""
+    filled = list(filter(None, cells))
+    return len(filled) > 1 and not any(
+        is_value(c) or c in MISSING or c[0] in "<>≤≥#" for c in filled
+    )
 
 
 def _numeric_cells(sheet: Sheet, line: Line, kinds: list[str]) -> Row:
