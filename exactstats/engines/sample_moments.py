@@ -19,8 +19,9 @@ Blur: TypeAlias = tuple[float, float]
 UNIT = 2.0**-53
 # Whole numbers below this are added and multiplied without error, with a bit to spare.
 WHOLE = 2.0**52
-# Sums are taken in blocks of this many terms, so that a million gather 2,000 roundings at worst.
-BLOCK = 1024
+# Sums are taken in blocks of this many terms, which vectorise, and the blocks are added with
+# compensation. The widest margin, for two kurtoses, then stays under 1e-12 at any size.
+BLOCK = 256
 # Data are scaled to at least 1 in magnitude; a narrower range than this has no finite reciprocal
 # to work with, and counts as constant.
 NARROWEST = 1e-290
@@ -29,7 +30,15 @@ NARROWEST = 1e-290
 @kernel
 def _rounding(terms: int) -> float:
     """The relative error of a blocked sum, and of a few operations on each term."""
-    return UNIT * (min(terms, BLOCK) + terms // BLOCK + 8)
+    return UNIT * (min(terms, BLOCK) + 10)
+
+
+@kernel
+def _plus(running: tuple[float, float], term: float) -> tuple[float, float]:
+    """A step of Kahan's summation; `running` is the sum, and what rounding has added to it."""
+    total, excess = running
+    corrected = term - excess
+    return total + corrected, (total + corrected) - total - corrected
 
 
 @kernel
@@ -51,12 +60,12 @@ def _masked_sums(values: Floats, row: Array, wanted: int) -> tuple[float, float]
 @kernel
 def _blocked_sums(values: Floats, row: Array, wanted: int) -> tuple[float, float]:
     """The sum of the values whose place in `row` holds `wanted`, and of their magnitudes."""
-    total = size = 0.0
+    total, size = (0.0, 0.0), 0.0
     for start in range(0, len(values), BLOCK):
         part = _masked_sums(values[start : start + BLOCK], row[start : start + BLOCK], wanted)
-        total += part[0]
+        total = _plus(total, part[0])
         size += part[1]
-    return total, size
+    return total[0], size
 
 
 @kernel
@@ -104,11 +113,12 @@ def _powers(sample: Floats, centre: float, zoom: float) -> tuple[float, float, f
 @kernel
 def _power_sums(sample: Floats, centre: float, zoom: float) -> tuple[float, float, float, float]:
     """The sums of the first four powers of ``(sample - centre) * zoom``."""
-    s1 = s2 = s3 = s4 = 0.0
+    s1 = s2 = s3 = s4 = (0.0, 0.0)
     for start in range(0, len(sample), BLOCK):
         part = _powers(sample[start : start + BLOCK], centre, zoom)
-        s1, s2, s3, s4 = s1 + part[0], s2 + part[1], s3 + part[2], s4 + part[3]
-    return s1, s2, s3, s4
+        s1, s2 = _plus(s1, part[0]), _plus(s2, part[1])
+        s3, s4 = _plus(s3, part[2]), _plus(s4, part[3])
+    return s1[0], s2[0], s3[0], s4[0]
 
 
 @kernel
@@ -189,7 +199,8 @@ def density_distances(
         x_height, y_height = x_height / height, y_height / height
         x_low = x_high = 0
         y_low = y_high = n
-        l1 = l2 = largest = size = peak = 0.0
+        gaps = squares = (0.0, 0.0)
+        largest = size = peak = 0.0
         for start in range(0, total, BLOCK):
             l1_part = l2_part = 0.0
             for point in values[start : start + BLOCK]:
@@ -209,9 +220,8 @@ def density_distances(
                 doubt = f * x_error + g * y_error
                 size += doubt
                 peak = max(peak, doubt)
-            l1 += l1_part
-            l2 += l2_part
-        l2 = math.sqrt(l2)
+            gaps, squares = _plus(gaps, l1_part), _plus(squares, l2_part)
+        l1, l2 = gaps[0], math.sqrt(squares[0])
         out[0, 0, r], out[1, 0, r] = height * l1, height * (size + _rounding(total) * l1)
         out[0, 1, r] = height * l2
         out[1, 1, r] = height * (math.sqrt(size * peak) + _rounding(total) * l2)

@@ -7,8 +7,11 @@ keeps whole numbers whole.
 import numpy as np
 
 from exactstats.engines.compiler import kernel
-from exactstats.engines.sample_moments import BLOCK, UNIT, Blur
+from exactstats.engines.sample_moments import UNIT, Blur
 from exactstats.kinds import Array, Floats
+
+# Squares are summed in blocks of this many, so that two million gather 3,000 roundings at worst.
+BLOCK = 1024
 
 
 @kernel

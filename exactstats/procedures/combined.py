@@ -159,7 +159,7 @@ def _combined(combination: Combination, samples: tuple[Floats, ...], options: Op
             statistic.name if statistic.name not in components else f"{statistic.name}-{index + 1}"
         )
         tail = own[index].tail(statistic.sides("two-sided"), scan.options)
-        value = float(reported(observed)[index] * units[index])
+        value = float(reported(observed)[index]) * float(units[index])
         part = presented(statistic, design, value, tail, exact(own[index], statistic, name))
         family = adjusted[index].tail((">=",), scan.options).probability
         components[name] = replace(part, adjusted_pvalue=max(family, tail.probability))

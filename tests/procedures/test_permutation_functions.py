@@ -21,7 +21,7 @@ def spread_of_means(*samples):
     return max(means) - min(means)
 
 
-@pytest.mark.parametrize("offset", [0, 1000, 1e6, 1e9])
+@pytest.mark.parametrize("offset", [0, 1000, 1e9, 1e12])
 @pytest.mark.parametrize(
     ("name", "function"),
     [
@@ -56,6 +56,14 @@ def test_k_samples_match_every_permutation(samples):
     simulated = es.k_sample(samples, spread_of_means, method="monte-carlo", rng=1)
     assert simulated.bounds[0] < expected < simulated.bounds[1]
     assert simulated.exact_pvalue() == expected
+
+
+@pytest.mark.parametrize("change", [lambda v: 1000 + v - 1000, lambda v: np.float32(1000 + v)])
+def test_noise_left_in_the_data_changes_nothing(change):
+    x, y = [4, 11, 0, 13], [0, 11, 1, 5, 4]
+    _, pvalue = oracle.permutation_test(oracle.STATISTICS["mean"], x, y)
+    noisy = (change(np.array(sample) / 10) for sample in (x, y))
+    assert es.two_sample(*noisy, mean_gap).exact_pvalue() == pvalue
 
 
 def test_less_rejects_small_values():

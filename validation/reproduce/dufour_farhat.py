@@ -105,7 +105,7 @@ def _known(row):
         return TIED_CM
     case = row["table"], row["f"], row["g"]
     if case == ("11", "binomial", "geometric") and row["statistic"] in ("l1", "l2", "linf"):
-        return "the density tests of this row are printed about 4 points above ours"
+        return "the density tests of this row are printed 3 to 4 points above ours"
     return ""
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from exactstats.errors import InputError
 from exactstats.kinds import Floats
 from exactstats.null.law import EQUAL_WITHIN
+from exactstats.null.permuted.pool import noise_of
 from exactstats.statistics.base import Direction, Statistic
 
 # A function's cost is unknown and the clock is not consulted, so it is taken to be a handful of
@@ -20,11 +21,11 @@ SECONDS_PER_CALL = 3e-5
 SECONDS_PER_VALUE = 2e-8
 
 # How many splits are probed for the function's sensitivity to round-off.
-PROBES = 4
+PROBES = 8
 # The data are nudged by up to this many last bits, and the response is divided by as much. A jump
 # in the function, which does not grow with the nudge, then adds next to nothing to the margin.
 MAX_GAIN = 2.0**24
-# Neither a nudge nor the margin passes this share of the range, of the data and of the function.
+# A change is small below this share of the range, whether of the data or of the function.
 SMALL_SHARE = 1e-3
 
 
@@ -95,25 +96,32 @@ def _margin(statistic: FunctionStatistic, samples: Sequence[Floats]) -> float:
     finite = distinct[np.isfinite(distinct)]
     if len(finite) < 2:
         return 0.0
-    bit = float(np.spacing(abs(finite).max()))
+    noise = noise_of(finite)
+    bit = float(np.spacing(abs(finite).max())) + noise
     gain = min(max(SMALL_SHARE * (float(finite[-1]) - float(finite[0])) / bit, 1.0), MAX_GAIN)
+    magnitudes = np.where(np.isfinite(distinct), abs(distinct), 0.0)
+    # Towards zero, which keeps positive data positive and proportions below 1.
+    reach = np.sign(distinct) * np.minimum(
+        gain * (2.0**-51 * magnitudes + 2 * noise), magnitudes / 2
+    )
     # Fixed, so that the margin is a property of the data and not of the user's seed.
     generator = np.random.default_rng(0)
     values, responses = [], [0.0]
     for _ in range(PROBES):
         value = statistic.value(distinct[block], sizes)
-        # Towards zero, which keeps positive data positive and proportions below 1.
-        nudged = distinct * (1 - 2.0**-51 * gain * generator.random(len(distinct)))
+        nudged = distinct - reach * generator.random(len(distinct))
         if math.isfinite(value):
             values.append(value)
             responses.append(_response(statistic, nudged[block], sizes, value))
         block = generator.permutation(block)
     if not values:
         return 0.0
-    # Random nudges cancel as 1/sqrt(N), which the roundings inside a function need not.
-    moved = 8 * math.sqrt(len(row)) * max(responses) / gain
-    if max(values) - min(values) > moved:
-        moved = min(moved, SMALL_SHARE * (max(values) - min(values)))
+    least, spread = 3 * max(responses) / gain, max(values) - min(values)
+    # Random nudges cancel as 1/sqrt(N), which the roundings inside a function need not. That
+    # allowance is cut where the data have so few digits to spare that it would merge real values.
+    moved = 3 * math.sqrt(len(row)) * least
+    if spread > least:
+        moved = min(moved, max(SMALL_SHARE * spread, least))
     return max(moved, EQUAL_WITHIN * float(np.median(np.abs(values))))
 
 

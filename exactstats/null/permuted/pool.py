@@ -93,6 +93,15 @@ def tie_blocks(ordered: Floats) -> Ints:
     return np.asarray(edges[1:] - edges[:-1], dtype=np.int64)
 
 
+def noise_of(ordered: Floats) -> float:
+    """The error of these data beyond their last bits: from single precision, or a lost offset."""
+    values, per_unit, blur = _rescaled(ordered)
+    if blur[0]:
+        return float(Fraction(blur[1]) / per_unit)
+    meant = (values - values[len(values) // 2]) * float(1 / per_unit)
+    return float(abs(ordered - ordered[len(values) // 2] - meant).max())
+
+
 def _rescaled(data: Floats) -> tuple[Floats, Fraction, tuple[float, float]]:
     if data[0] == data[-1]:
         return np.zeros(len(data)), Fraction(1), (0.0, 0.0)
