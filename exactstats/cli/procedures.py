@@ -216,7 +216,9 @@ class Tests:
                 return normality(x, name, alternative=side, **shared)
             distribution = written("--dist", self.dist).frozen()
             return goodness_of_fit(x, distribution, name, alternative=side, **shared)
-        from exactstats.procedures.compare import k_sample
+        from exactstats.procedures.compare import k_sample, two_sample
 
+        if len(samples) > 2:
+            return k_sample(samples, name, **shared)
         finite: dict[str, Any] = {"population": self.population, "ties": self.ties or None}
-        return k_sample(samples, name, alternative=side, **finite, **shared)
+        return two_sample(x, y, name, axis=None, alternative=side, **finite, **shared)

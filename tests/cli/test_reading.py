@@ -185,6 +185,7 @@ def test_the_report_accounts_for_everything(read):
     assert "skipped line 1 ('Fluid data')" in report
     assert "skipped 1 blank row" in report
     assert "\x1b" not in report
+    assert "'soyy' has only one row" in str(read("g,v\n" + "soy,1\n" * 3 + "soyy,2\n", **LONG))
     assert "1 row with a missing group" in str(read("g,v\na,1\nNA,2\nb,3\n", **LONG))
 
 

@@ -62,6 +62,7 @@ def test_text_with_a_comma_does_not_change_the_numbers(save):
     with pytest.raises(InputError, match=r"line 3.*--decimal"):
         read(path)
     assert read(path, decimal=",") == [[1.234, 0.5]]
+    assert read(save(Data=[["x"], [2], ["0,5"]])) == [[2, 0.5]]
 
 
 def test_formulas_give_their_saved_results(save):

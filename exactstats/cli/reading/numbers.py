@@ -62,7 +62,7 @@ def decimal_mark(sheet: Sheet, columns: Sequence[Cells], request: Request) -> st
     if comma is None:
         return "." if sheet.delimiter != ";" else _mark_among_semicolons(sheet, columns)
     # A workbook's own numbers have a point whatever its text has, so they are no evidence.
-    if sheet.delimiter is not None:
+    if sheet.delimiter is not None or not any("." in p for c in columns for p in c.pieces):
         for column in columns:
             for symbol in ",.":
                 for _, cell in column.numbered(symbol):

@@ -157,7 +157,11 @@ def read_long(sheet: Sheet, layout: Layout, request: Request, group: str) -> Gro
             values.lines.append(block.lines[keep])
             codes.append(coded[keep])
     groups.finish(layout.label(group_column))
-    return Grouped(values, groups.labels, np.concatenate(codes))
+    grouped = Grouped(values, groups.labels, np.concatenate(codes))
+    if (sizes := np.bincount(grouped.codes)).min() == 1 and sizes.max() > 2:
+        label = shown(grouped.labels[int(np.argmin(sizes))])
+        sheet.notes.append(f"the group {label} has only one row; check its spelling")
+    return grouped
 
 
 class _Groups:
