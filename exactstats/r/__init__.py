@@ -1,0 +1,1 @@
+"""R from Python, through rpy2, and exactstats from R, through the package in ``package/``."""

@@ -1,0 +1,62 @@
+"""A result as the components of R's ``htest``, in values that either bridge to R can carry."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from exactstats import report
+from exactstats.results import Result
+
+
+@dataclass(frozen=True)
+class Htest:
+    """`fields` holds strings, floats and lists of one or the other. `symbol` names the statistic."""
+
+    symbol: str
+    fields: dict[str, Any]
+    components: dict[str, "Htest"]
+
+    @classmethod
+    def of(cls, result: Result) -> "Htest":
+        """Counts and seeds become doubles, since R's integers end at 2^31."""
+        how = result.method
+        if result.n_resamples is not None:
+            how += f", {result.n_resamples:,} resamples"
+        data = "sizes " + " + ".join(map(str, result.sizes))
+        exact = result.exact_statistic
+        fields = {
+            "statistic": float(result.statistic),
+            "p.value": float(result.pvalue),
+            "alternative": result.hypothesis,
+            "method": f"{result.title or result.name} ({how})",
+            "data.name": data,
+            "name": result.name,
+            "sizes": _doubles(result.sizes),
+            "log.p.value": float(result.log_pvalue),
+            "p.method": result.method,
+            "bounds": _doubles(result.bounds or ()),
+            "statistic.fraction": None if exact is None else report.fraction(exact),
+            "adjusted.p.value": _double(result.adjusted_pvalue),
+            "population": _double(result.population),
+            "n.resamples": _double(result.n_resamples),
+            "seed": _seed(result.seed),
+            "omitted": _doubles(result.omitted),
+            "notes": list(result.notes),
+        }
+        return cls(
+            result.symbol,
+            {key: value for key, value in fields.items() if value not in (None, [])},
+            {name: cls.of(part) for name, part in result.components.items()},
+        )
+
+
+def _double(value: float | None) -> float | None:
+    return None if value is None else float(value)
+
+
+def _doubles(values: tuple[float, ...]) -> list[float]:
+    return [float(value) for value in values]
+
+
+def _seed(seed: int | None) -> float | str | None:
+    """A seed that a double would round goes as text, or it would repeat nothing."""
+    return str(seed) if seed is not None and seed > 2**53 else _double(seed)

@@ -1,0 +1,79 @@
+# P-values, critical values, null distributions and tables, from the sample sizes alone.
+
+design_of <- function(statistic, sizes, ..., alternative = "two.sided", population = NULL,
+                      ties = NULL, estimated = NULL, method = "auto", n_resamples = NULL,
+                      rng = NULL) {
+    if (...length()) {
+        refuse("unknown argument '", names_of(list(...))[1L], "'; the options, which must be ",
+               "named, are ", toString(names(formals(design_of))[-(1:3)]))
+    }
+    if (!is.numeric(sizes)) refuse("'sizes' must be numbers, such as c(10, 15)")
+    without_nulls(list(
+        statistic = statistic, sizes = sequence_of(sizes),
+        alternative = spelled_for_python(alternative), population = population,
+        ties = sequence_of(ties), estimated = estimated, method = method,
+        n_resamples = n_resamples, rng = rng
+    ))
+}
+
+pvalue <- function(statistic, sizes, observed, ..., fraction = FALSE) {
+    design <- design_of(statistic, sizes, ...)
+    htest_from("pvalue", c(design, list(observed = observed, fraction = fraction)))
+}
+
+critical_value <- function(statistic, sizes, alpha = 0.05, ...) {
+    if (!is.numeric(alpha) || !length(alpha)) refuse("'alpha' must be one or more numbers")
+    # 1 - 0.95 is meant as 0.05, and is not quite that.
+    design <- c(design_of(statistic, sizes, ...), list(alphas = sequence_of(signif(alpha, 14L))))
+    rows <- seeded(function(seed) in_python("critical", c(design, seed = seed)),
+                   function(rows) !is.null(unlist(lapply(rows, `[[`, "seed"))))
+    column <- function(name) {
+        blank <- if (name %in% c("rejects", "fraction", "method", "source")) NA_character_ else NA_real_
+        vapply(rows, function(row) if (is.null(row[[name]])) blank else row[[name]], blank)
+    }
+    as.data.frame(sapply(names(rows[[1L]]), column, simplify = FALSE))
+}
+
+# As in R's own functions, NA gives NA, and the answer keeps the names and the shape.
+law_at <- function(name, at, design) {
+    if (!is.numeric(at) && !all(is.na(at))) refuse("the first argument must be numeric")
+    known <- !is.na(at)
+    ask <- function(seed) {
+        if (is.null(design[["rng"]])) design$rng <- seed
+        in_python("law", c(design, list(`function` = name, at = as_bytes(at[known]))))
+    }
+    answer <- seeded(ask, function(answer) answer$method == "monte-carlo")
+    if (design$method == "auto" && answer$method != "exact") {
+        message("note: the method is ", answer$method, ", not exact")
+    }
+    storage.mode(at) <- "double"
+    at[known] <- readBin(answer$values, "double", sum(known))
+    at
+}
+
+dnull <- function(x, statistic, sizes, ...) law_at("pmf", x, design_of(statistic, sizes, ...))
+
+pnull <- function(q, statistic, sizes, ..., lower.tail = TRUE) {
+    law_at(if (lower.tail) "cdf" else "sf", q, design_of(statistic, sizes, ...))
+}
+
+qnull <- function(p, statistic, sizes, ..., lower.tail = TRUE) {
+    if (!is.numeric(p) && !all(is.na(p))) refuse("the first argument must be numeric")
+    outside <- which(p < 0 | p > 1)
+    if (length(outside)) {
+        warning("NaNs produced")
+        p[outside] <- NaN
+    }
+    # Levels are taken as they are written, so the round-off of 1 - p must not count.
+    law_at("ppf", signif(if (lower.tail) p else 1 - p, 15L), design_of(statistic, sizes, ...))
+}
+
+table_names <- function() as.character(in_python("table_names"))
+
+critical_table <- function(name) {
+    path <- in_python("table_path", list(name = name))
+    # Some of these whole numbers are too long for a double.
+    long <- intersect(c("numerator", "denominator"), names(utils::read.csv(path, nrows = 1L)))
+    utils::read.csv(path, na.strings = "",
+                    colClasses = stats::setNames(rep("character", length(long)), long))
+}

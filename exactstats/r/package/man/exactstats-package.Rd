@@ -1,0 +1,50 @@
+\name{exactstats-package}
+\alias{exactstats-package}
+\alias{exactstats}
+\docType{package}
+\title{Exact Distribution-Free Tests}
+\description{
+  Tests for two or more samples (\code{\link{two_sample}}), combined tests (\code{\link{combined}}),
+  tests for one sample (\code{\link{goodness_of_fit}}), their null distributions
+  (\code{\link{pnull}}) and tables of critical values (\code{\link{critical_table}}).
+}
+\section{Python}{
+  The work is done by the Python that ran \command{exactstats install-r}. If
+  \env{RETICULATE_PYTHON} is set, or \pkg{reticulate} has already started another Python, that one
+  is used, and must have exactstats.
+}
+\section{Options of every test}{
+  \describe{
+    \item{\code{method}}{\code{"auto"} takes the most accurate method that is quick. A named one
+      (\code{"exact"}, \code{"bounded"}, \code{"numerical"}, \code{"monte-carlo"},
+      \code{"asymptotic"}) is honoured or refused.}
+    \item{\code{nan_policy}}{\code{"omit"}, the default, leaves out \code{NA} and \code{NaN};
+      \code{"raise"} makes them an error.}
+    \item{\code{digits}}{Round to this many decimals first, so that round-off splits no ties.}
+    \item{\code{n_resamples}}{How many resamples Monte Carlo draws; 9999.}
+    \item{\code{rng}}{The seed. By default it is drawn from R's generator, so
+      \code{\link{set.seed}} repeats a simulation.}
+    \item{\code{break_ties}}{The randomised Monte Carlo p-value, which has exact size.}
+    \item{\code{fraction}}{If \code{TRUE}, also count the p-value as a fraction.}
+  }
+}
+\section{Results}{
+  A test returns an \code{"htest"}. Beside the usual components it has, where they apply:
+  \describe{
+    \item{\code{p.method}, \code{bounds}}{How the p-value was computed, and where it lies.}
+    \item{\code{log.p.value}}{Its natural logarithm, finite where it underflows.}
+    \item{\code{statistic.fraction}, \code{p.fraction}}{Exact values, as text.}
+    \item{\code{name}, \code{sizes}, \code{omitted}, \code{population}}{The statistic, and the
+      numbers of values used, left out, and in the population.}
+    \item{\code{seed}, \code{n.resamples}}{What repeats a simulation.}
+    \item{\code{components}}{The parts of a combined test, each with an \code{adjusted.p.value}.}
+    \item{\code{notes}}{What to know before quoting the result; also given as messages.}
+  }
+}
+\section{Errors and limits}{
+  Errors have the class \code{exactstats_error}, and one of \code{exactstats_input_error},
+  \code{exactstats_too_large_error} and \code{exactstats_setup_error}. Work that would take more
+  than 120 seconds or 6e9 bytes is refused; raise these with
+  \code{options(exactstats.max_seconds = , exactstats.max_memory = )}.
+}
+\keyword{package}

@@ -1,0 +1,43 @@
+\name{pnull}
+\alias{dnull}
+\alias{pnull}
+\alias{qnull}
+\alias{pvalue}
+\alias{critical_value}
+\title{Null Distributions, P-Values and Critical Values}
+\description{These need only the sample sizes.}
+\usage{
+dnull(x, statistic, sizes, ...)
+pnull(q, statistic, sizes, ..., lower.tail = TRUE)
+qnull(p, statistic, sizes, ..., lower.tail = TRUE)
+pvalue(statistic, sizes, observed, ..., fraction = FALSE)
+critical_value(statistic, sizes, alpha = 0.05, ...)
+}
+\arguments{
+  \item{x, q}{values of the statistic.}
+  \item{p}{probabilities.}
+  \item{statistic}{its name; see \code{\link{two_sample}} and \code{\link{goodness_of_fit}}.}
+  \item{sizes}{the size of each sample.}
+  \item{observed}{one value of the statistic.}
+  \item{alpha}{significance levels.}
+  \item{lower.tail}{if \code{TRUE}, probabilities are \eqn{P(T \le q)}{P(T <= q)}, and otherwise
+    \eqn{P(T > q)}. A p-value includes the observed value, so take it from \code{pvalue}.}
+  \item{fraction}{whether also to count the p-value as a fraction.}
+  \item{...}{\code{alternative}; \code{ties}, the lengths of the pooled tie blocks in order;
+    \code{population}; \code{estimated = "normal"}; \code{method}, \code{n_resamples} and
+    \code{rng}.}
+}
+\value{
+  \code{dnull} gives \eqn{P(T = x)}, \code{pnull} the distribution function and \code{qnull} the
+  quantiles; a message says when \code{"auto"} was not exact. \code{pvalue} gives an \code{"htest"}.
+
+  \code{critical_value} gives a data frame with a row for each level. The test rejects when the
+  statistic stands in the relation \code{rejects} to \code{value}, or is at most \code{lower}; these
+  are \code{NA} where nothing rejects. \code{size} is the attained level.
+}
+\examples{
+pvalue("ks", c(15, 15), 7 / 15)$p.value
+pnull(0:4, "wilcoxon", c(5, 6))
+critical_value("ks", c(20, 25), c(0.05, 0.01))
+}
+\keyword{distribution}

@@ -1,0 +1,218 @@
+"""What an audit returns."""
+
+import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from exactstats.results import Report
+from exactstats.studies.audit_answers import FALSE_ALARM, Standard, Trial
+from exactstats.studies.audit_cases import Samples
+from exactstats.studies.audit_causes import EXPLANATIONS, causes_of
+
+ALPHA = 0.05
+# A longer sample is shown by its first values; `Finding.samples` holds it whole.
+SHOWN_VALUES = 30
+
+
+@dataclass(frozen=True, kw_only=True)
+class Finding(Report):
+    """The wrong answers that have one likely cause.
+
+    Attributes
+    ----------
+    cause, explanation : str
+        The cause, by name and in words.
+    n_cases : int
+        How many cases it accounts for.
+    samples : tuple of tuple of float
+        The smallest of those inputs.
+    expected, reported : float
+        The right p-value there, and the function's, which is None if it gave none.
+    message : str
+        What the function raised, returned or warned of there.
+    max_absolute_error, max_relative_error : float or None
+        Over all those cases.
+    """
+
+    cause: str
+    explanation: str
+    n_cases: int
+    samples: Samples
+    expected: float
+    reported: float | None
+    message: str
+    max_absolute_error: float | None
+    max_relative_error: float | None
+
+    def __str__(self) -> str:
+        names = (
+            ["x", "y"] if len(self.samples) < 3 else [f"x{g + 1}" for g in range(len(self.samples))]
+        )
+        sizes = " + ".join(str(len(sample)) for sample in self.samples)
+        reported = "nothing" if self.reported is None else f"{self.reported:.10g}"
+        lines = [
+            f"smallest input (sizes {sizes}):",
+            *(
+                f"  {name} = {_shown(each)}"
+                for name, each in zip(names, self.samples, strict=False)
+            ),
+            f"reported {reported}, right {self.expected:.10g}",
+            *([" ".join(self.message.split())] if self.message else []),
+            *_errors(self),
+        ]
+        heading = f"{self.cause} ({_cases(self.n_cases)}): {self.explanation}"
+        return heading + "\n" + textwrap.indent("\n".join(lines), "  ")
+
+
+@dataclass(frozen=True, kw_only=True)
+class TrueSize(Report):
+    """How often p <= `alpha` over every assignment of a `design`; the exact test's is `exact_size`."""
+
+    design: str
+    alpha: float
+    size: float
+    exact_size: float
+
+    def __str__(self) -> str:
+        return (
+            f"true size at {self.alpha:.0%} for {self.design}: {self.size:.4f} "
+            f"(the exact test's is {self.exact_size:.4f})"
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Audit(Report):
+    """The outcome of an audit. As a truth value, it is `passed`.
+
+    Attributes
+    ----------
+    passed : bool
+        Whether every answer was right.
+    findings : tuple of Finding
+        One for each likely cause, that with the smallest input first.
+    n_cases, n_failed : int
+        How many cases were tried, and how many were wrong.
+    largest_sizes : tuple of int
+        The largest design that was tried.
+    max_absolute_error, max_relative_error : float or None
+        Over all the cases for which the function gave a number.
+    true_sizes : tuple of TrueSize
+        For the designs that were enumerated.
+    """
+
+    name: str
+    n_samples: int
+    alternative: str
+    passed: bool
+    n_cases: int
+    n_failed: int
+    largest_sizes: tuple[int, ...]
+    tolerance: float
+    absolute_tolerance: float
+    n_resamples: int | None
+    max_absolute_error: float | None
+    max_relative_error: float | None
+    true_sizes: tuple[TrueSize, ...]
+    findings: tuple[Finding, ...]
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    def __str__(self) -> str:
+        samples = "1 sample" if self.n_samples == 1 else f"{self.n_samples} samples"
+        standard = f"tolerance: {self.tolerance:g} relative"
+        if self.absolute_tolerance:
+            standard += f" and {self.absolute_tolerance:g} absolute"
+        if self.n_resamples:
+            standard += (
+                f", beyond the noise of {self.n_resamples:,} resamples "
+                f"(false-alarm rate {FALSE_ALARM:g})"
+            )
+        lines = [
+            f"Audit of {self.name}, {samples}, {self.alternative}: "
+            + ("passed" if self.passed else "FAILED"),
+            f"{self.n_failed} wrong of {_cases(self.n_cases)}, "
+            f"up to sizes {' + '.join(map(str, self.largest_sizes))}",
+            standard,
+            *_errors(self),
+            *map(str, self.true_sizes),
+        ]
+        return "\n\n".join(["\n".join(lines), *map(str, self.findings)])
+
+
+def _cases(count: int) -> str:
+    return "1 case" if count == 1 else f"{count} cases"
+
+
+def _shown(sample: Sequence[float]) -> str:
+    rest = f", ... {len(sample) - 8} more" if len(sample) > SHOWN_VALUES else ""
+    return f"[{', '.join(map(str, sample[:8] if rest else sample))}{rest}]"
+
+
+def _errors(report: Audit | Finding) -> list[str]:
+    absolute, relative = report.max_absolute_error, report.max_relative_error
+    return [] if absolute is None else [f"largest error: {absolute:.3g}, relative {relative:.3g}"]
+
+
+def _largest_errors(trials: Sequence[Trial]) -> tuple[float | None, float | None]:
+    answered = [trial for trial in trials if trial.answer.value is not None]
+    return (
+        max((trial.error for trial in answered), default=None),
+        max((trial.error / trial.truth.pvalue for trial in answered), default=None),
+    )
+
+
+def _finding(cause: str, trials: Sequence[Trial]) -> Finding:
+    first, (absolute, relative) = trials[0], _largest_errors(trials)
+    warning = first.answer.warning and f"warning: {first.answer.warning}"
+    return Finding(
+        cause=cause,
+        explanation=EXPLANATIONS[cause],
+        n_cases=len(trials),
+        samples=first.truth.case.samples,
+        expected=first.truth.pvalue,
+        reported=first.answer.value,
+        message=first.answer.problem or warning,
+        max_absolute_error=absolute,
+        max_relative_error=relative,
+    )
+
+
+def _true_sizes(trials: Sequence[Trial]) -> tuple[TrueSize, ...]:
+    sizes = []
+    for design in filter(None, dict.fromkeys(trial.truth.case.enumeration for trial in trials)):
+        members = [trial for trial in trials if trial.truth.case.enumeration == design]
+        answers = [trial.answer.value for trial in members if trial.answer.value is not None]
+        if len(answers) == len(members):
+            weights = [trial.truth.case.weight for trial in members]
+            size = _rejected(answers, weights)
+            exact = _rejected([trial.truth.pvalue for trial in members], weights)
+            sizes.append(TrueSize(design=design, alpha=ALPHA, size=size, exact_size=exact))
+    return tuple(sizes)
+
+
+def _rejected(pvalues: Sequence[float], weights: Sequence[int]) -> float:
+    pairs = zip(pvalues, weights, strict=True)
+    return sum(weight for pvalue, weight in pairs if pvalue <= ALPHA) / sum(weights)
+
+
+def report_of(trials: Sequence[Trial], standard: Standard) -> Audit:
+    """The report on trials that are in order of size."""
+    question, (absolute, relative) = trials[0].truth.question, _largest_errors(trials)
+    findings = tuple(_finding(cause, failed) for cause, failed in causes_of(trials).items())
+    return Audit(
+        name=question.statistic.name,
+        n_samples=question.count,
+        alternative=question.alternative,
+        passed=not findings,
+        n_cases=len(trials),
+        n_failed=sum(finding.n_cases for finding in findings),
+        largest_sizes=trials[-1].truth.case.sizes,
+        tolerance=standard.relative,
+        absolute_tolerance=standard.absolute,
+        n_resamples=standard.n_resamples,
+        max_absolute_error=absolute,
+        max_relative_error=relative,
+        true_sizes=_true_sizes(trials),
+        findings=findings,
+    )
