@@ -36,6 +36,8 @@ _HOMES = {
     "use_tables": "catalog.lookup",
     "table_path": "catalog.lookup",
     "power": "studies.power",
+    "Power": "studies.power_results",
+    "PowerStudy": "studies.power_results",
     "audit": "studies.audit",
 }
 

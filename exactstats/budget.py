@@ -118,8 +118,15 @@ def require(work: Work, task: str, instead: str) -> None:
         return
     if math.isinf(work.seconds):
         raise TooLargeError(f"{task} is out of reach; {instead}")
+    excesses = [
+        f"about {needed:.3g} {unit}, past the limit of {allowed:g} {unit}"
+        for needed, allowed, unit in (
+            (work.seconds, limit.seconds, "s"),
+            (work.bytes / 1e9, limit.bytes / 1e9, "GB"),
+        )
+        if needed > allowed
+    ]
     raise TooLargeError(
-        f"{task} would take about {work.seconds:.3g} s and {work.bytes / 1e9:.3g} GB, past the "
-        f"limit of {limit.seconds:g} s and {limit.bytes / 1e9:g} GB; {instead}, or raise the "
-        "limit with exactstats.limits() (--max-seconds, --max-memory)"
+        f"{task} would take {', and '.join(excesses)}; {instead}, or raise the limit with "
+        "exactstats.limits() (--max-seconds, --max-memory)"
     )

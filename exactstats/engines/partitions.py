@@ -26,10 +26,11 @@ class Box:
         self.u = u
         self._parts = np.arange(1.0, self.n + 1)
         self._rate = self._saddle()
-        # Folding brings in P(U <= u + length) exp(-rate * length), and Chernoff's bound is within
-        # exp(10) of the tail.
-        log_bound = self._log_mean(self._rate) + self._rate * u
-        self._length = max(int((DEPTH + 10 - log_bound) / self._rate), u + 1)
+        # A circle of L points adds to the tail those at u + L and u - L, times exp(-+rate * L).
+        # Chernoff's bound is within exp(10) of the tail, and at twice the rate it bounds the second.
+        once, twice = (self._log_mean(r) + r * u for r in (self._rate, 2 * self._rate))
+        above, below = ((DEPTH + 10 - once + log) / self._rate for log in (0, twice))
+        self._length = int(max(above, min(below, u + 1)))
 
     def _log_mean(self, rate: float) -> float:
         """log E exp(-rate U)."""

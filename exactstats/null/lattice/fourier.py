@@ -21,9 +21,12 @@ DEPTH = 27.0
 # Frequencies are added until the error is below both of these.
 ABSOLUTE_GOAL, RELATIVE_GOAL = 1e-9, 1e-6
 FEWEST_TERMS, MOST_TERMS = 4 * GROUP, 1 << 15
+# A long tie block makes the transform die away and then revive, so with ties the series takes at
+# least the terms that fit this time.
+TIED_SECONDS = 0.15
 # The terms left out behave like noise about as strong as the last ones kept. Their measured
 # strength is multiplied by this, which a sweep against the exact engines shows to be enough.
-SAFETY = 5.0
+SAFETY = 8.0
 # Fractions of a turn at which a law on whole numbers most often has a second comb.
 _SIMPLE_FRACTIONS = sorted({a / q for q in range(2, 14) for a in range(1, q // 2 + 1)})
 
@@ -98,6 +101,12 @@ class Series:
             if self._transform.seconds(more) > seconds:
                 break
             self._counts.append(more)
+        self._fewest = 0
+        if lattice.design.ties:
+            quick = (
+                count for count in self._counts if self._transform.seconds(count) < TIED_SECONDS
+            )
+            self._fewest = max(quick, default=0)
         self._parts: dict[int, tuple[Floats, Array, Array]] = {}
 
     def _terms(self, value: float, first: int, stop: int) -> Array:
@@ -146,15 +155,18 @@ class Series:
         terms = np.zeros(0, dtype=complex)
         for count in self._counts:
             terms = np.append(terms, self._terms(value, len(terms), count))
+            if count < self._fewest:
+                continue
             # Not BLAS, whose order of summation changes with its threads.
             total, moment, *band = np.einsum("ij,j", _filters(count), terms).tolist()
             density = abs(self.tilt.rate * total.real - count * self._step * moment.imag)
             rounding = outside + 1e-15 * max(abs(self._low), abs(self._high)) * density
             if count == self._complete:
                 return Share(float(terms.sum().real), rounding)
-            left = SAFETY * max(map(abs, band))
+            left = SAFETY * (max(map(abs, band)) + self._noise(count))
             absolute = ABSOLUTE_GOAL * math.exp(min(-log_scale, 50))
             if left <= max(min(absolute, RELATIVE_GOAL * abs(total.real)), rounding):
                 break
-        hidden = SAFETY * self._noise(count) + self._comb * density
-        return Share(total.real, left + hidden + rounding, density, 0.4 * count * self._step)
+        return Share(
+            total.real, left + self._comb * density + rounding, density, 0.4 * count * self._step
+        )

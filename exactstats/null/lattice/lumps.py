@@ -62,12 +62,26 @@ class Teeth:
         return float(self.weights[self.frequencies > frequency].sum())
 
 
-def hidden_teeth(statistic: PathStatistic, design: Design, spacing: float) -> Teeth:
-    """The combs of a law, besides that of its known `spacing`."""
+def _freedom(scores: Floats, design: Design, rate: float) -> Floats:
+    """The variance of each block's count, if values joined x independently under the tilt.
+
+    The transform of a sum of scores is then at most exp(-sum of variance * (1 - cos(phase))).
+    """
+    pull = rate * (scores - scores.mean())
+    low, high = -abs(pull).max() - 40, abs(pull).max() + 40
+    for _ in range(50):
+        chances = (1 + np.tanh((pull + (low + high) / 2) / 2)) / 2
+        too_few = chances @ design.blocks < design.sizes[0]
+        low, high = ((low + high) / 2, high) if too_few else (low, (low + high) / 2)
+    return np.asarray(design.blocks * chances * (1 - chances))
+
+
+def hidden_teeth(statistic: PathStatistic, design: Design, spacing: float, rate: float) -> Teeth:
+    """The combs of a law tilted by `rate`, besides that of its known `spacing`."""
     linear = isinstance(statistic, LinearStatistic)
     if isinstance(statistic, LinearStatistic):
         points = statistic.scores(design)
-        weights = design.blocks * math.prod(design.sizes) / design.total**2
+        weights = _freedom(points, design, rate)
     else:
         points, weights = _moves(statistic, design)
     if len(points) == 0 or np.ptp(points) == 0:
@@ -87,6 +101,9 @@ def hidden_teeth(statistic: PathStatistic, design: Design, spacing: float) -> Te
     damping = np.maximum(0.995 * weights.sum() - aligned, 0)
     inner = np.append(damping[1:], np.inf)
     peaks = 1 + np.flatnonzero((inner[:-1] < damping[:-1]) & (inner[:-1] <= inner[1:]))
-    peaks = peaks[damping[peaks] < ALIGNED * np.maximum.accumulate(damping)[peaks]]
+    if not linear:
+        # Only a return counts. Ripples on the way out come from the few largest changes.
+        before = np.maximum.accumulate(damping)[peaks]
+        peaks = peaks[(damping[peaks] < ALIGNED * before) & (before > ALIGNED * damping.max())]
     frequencies = 2 * math.pi * peaks / (length * width)
     return Teeth(frequencies, np.exp(-damping[peaks]) * 4 / frequencies)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property
+from weakref import proxy
 
 from exactstats.budget import Work
 from exactstats.engines import inversion, tilting
@@ -43,7 +43,8 @@ class _Upper:
     """The upper tails of `sign` times the sum."""
 
     def __init__(self, law: "InvertedLaw", sign: int) -> None:
-        self._law, self._lattice = law, law.costed.lattice
+        # No cycle, so that the arrays are freed as soon as the law is.
+        self._law, self._lattice, self._sign = proxy(law), law.costed.lattice, sign
         self._cost = sign * law.costed.cost
         sums, ruler = law.costed.sums
         self.least, self.most = sorted(
@@ -52,6 +53,7 @@ class _Upper:
         moments = law.costed.moments
         self._ladder = [replace(moments, mean=sign * moments.mean)]
         self._series: dict[int, Series] = {}
+        self._teeth: dict[int, Teeth] = {}
 
     def _climb(self) -> None:
         """Add a tilt that moves the mean by a few standard deviations at most."""
@@ -87,6 +89,8 @@ class _Upper:
             self._series[rung] = Series(
                 self._lattice, self._cost, rate, extent, SERIES_SECONDS, law.most_terms
             )
+            design, statistic = self._lattice.design, law.costed.statistic
+            self._teeth[rung] = hidden_teeth(statistic, design, law.spacing, self._sign * rate)
         series = self._series[rung]
         scale = series.tilt.log_bound(value)
         share = series.share(value, scale)
@@ -96,7 +100,7 @@ class _Upper:
         return (
             share.value,
             share.error
-            + share.density * law.teeth.past(share.frequency)
+            + share.density * self._teeth[rung].past(share.frequency)
             + rounding * abs(share.value),
             scale,
         )
@@ -130,11 +134,6 @@ class InvertedLaw(Law):
         edges = self.costed.lattice.edges
         ladder = Work(2 * tilts * edges * tilting.SECONDS_PER_EDGE)
         self._lattices.require(work_of(edges) + ladder, METHOD)
-
-    @cached_property
-    def teeth(self) -> Teeth:
-        """Where the transform may come back."""
-        return hidden_teeth(self.costed.statistic, self.costed.lattice.design, self.spacing)
 
     def _upper(self, side: Side) -> _Upper:
         if side not in self._uppers:

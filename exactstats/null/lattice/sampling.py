@@ -20,6 +20,9 @@ from exactstats.statistics.shortcuts import Separable
 MAX_TABLE = 300_000
 # Counts drawn at once for a statistic that is evaluated by NumPy.
 MAX_COUNTS = 1 << 20
+# A hypergeometric draw costs as much as this many single values. Replicates drawn that way come
+# in pages of one size, each with its own seed, and a page must be quick.
+LONG_BLOCKS, BLOCK_ROWS, MAX_BLOCK_CELLS = 50, 256, 2048
 _REDUCERS = {"sum": permutation.SUM, "max": permutation.MAXIMUM, "range": permutation.RANGE}
 _POSITIONS = {"end": permutation.END, "middle": permutation.MIDDLE, "gain": permutation.GAIN}
 
@@ -106,6 +109,32 @@ def _general(statistic: PathStatistic, design: Design, key: np.uint64) -> Sample
     return Sampler(draw, design.total * 8e-9 + steps * 45e-9, noise)
 
 
+def _by_blocks(statistic: PathStatistic, design: Design, seed: int) -> Sampler:
+    """Share out each block by hypergeometric draws, at a cost that its length does not change."""
+    shape = (len(design.sizes), len(design.blocks))
+    rows = max(min(BLOCK_ROWS, MAX_COUNTS // math.prod(shape)), 1)
+
+    def page(number: int) -> Array:
+        generator = np.random.default_rng([seed, number])
+        counts, unfilled = np.empty((rows, *shape), np.int64), np.tile(design.blocks, (rows, 1))
+        for sample, size in enumerate(design.sizes[:-1]):
+            wanted, later = np.full(rows, size), unfilled.sum(axis=1)
+            for block, free in enumerate(unfilled.T):
+                later -= free
+                counts[:, sample, block] = generator.hypergeometric(free, later, wanted)
+                wanted -= counts[:, sample, block]
+            unfilled -= counts[:, sample]
+        counts[:, -1] = unfilled
+        return counts
+
+    def draw(first: int, count: int) -> Floats:
+        pages = range(first // rows, (first + count - 1) // rows + 1)
+        values = np.concatenate([statistic.along(page(number), design) for number in pages])
+        return values[first % rows :][:count]
+
+    return Sampler(draw, math.prod(shape) * (200e-9 + 40e-6 / rows))
+
+
 def _population_gap(
     design: Design, population: int, seed: int, ends: Array | None, index: int
 ) -> float:
@@ -137,12 +166,15 @@ def sampler_of(lattices: Lattices, seed: int) -> Sampler:
     statistic, design, key = lattices.statistic, lattices.design, key_of(seed)
     if design.population is not None:
         return _population(design, design.population, seed)
+    cells = len(design.sizes) * len(design.blocks)
+    if cells * LONG_BLOCKS <= design.total and cells <= MAX_BLOCK_CELLS and not statistic.per_value:
+        return _by_blocks(statistic, design, seed)
     if isinstance(statistic, LinearStatistic):
         return _scores(statistic, design, key)
     if len(design.sizes) == 2:
         widths = np.minimum(np.minimum(design.cuts, design.total - design.cuts), min(design.sizes))
-        cells = (widths[:-1] + 1) @ (np.minimum(design.blocks, design.sizes[0]) + 1.0)
-        if cells <= MAX_TABLE and lattices.work(math.inf).seconds < 0.5:
+        entries = (widths[:-1] + 1) @ (np.minimum(design.blocks, design.sizes[0]) + 1.0)
+        if entries <= MAX_TABLE and lattices.work(math.inf).seconds < 0.5:
             return _tabled(lattices, key)
     # The largest gap between two EDFs is not the separable form that serves more samples.
     if statistic.separable and not (statistic.finite_population and len(design.sizes) == 2):

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
+from weakref import proxy
 
 import numpy as np
 
@@ -34,7 +35,9 @@ class _Window(Tails):
     """The tails from `low` to `high`, and the attainable sums from `low` up to `high`."""
 
     def __init__(self, whole: "SumTails", low: int, high: int, levels: int = 0) -> None:
-        self._whole, self._scales, self.ruler = whole, whole.scales, whole.ruler
+        # No cycle, so that gigabytes of tables are freed as soon as the law is.
+        self._whole: SumTails = proxy(whole)
+        self._scales, self.ruler = whole.scales, whole.ruler
         self.floor, self.ceiling = max(low, whole.floor), min(high - 1, whole.ceiling)
         self._traced = bool(levels) and not self.ruler.exact and bool(whole.statistic.denominator)
         self._tables: dict[Ring, DenseTable | SplitTable] = {}
