@@ -163,7 +163,7 @@ def _renew(
 
 def weighty(touches: Floats) -> Ints:
     """The indices at which a crossing is likely enough to count. `log_below` visits each pair."""
-    return np.flatnonzero(touches > touches.max() - RARE_TOUCH)
+    return np.flatnonzero((touches >= touches.max() - RARE_TOUCH) & (touches > -np.inf))
 
 
 def log_below(touches: Floats, log_rests: Floats) -> float:

@@ -13,11 +13,20 @@ from exactstats.kinds import Number, Side, opposite
 from exactstats.null.law import Cut, Law, Tail
 
 
+def log_of(value: Fraction) -> float:
+    """The logarithm of a positive fraction, which may be too small for a double."""
+    if value > 1e-300:
+        return math.log(value)
+    return math.log(value.numerator) - math.log(value.denominator)
+
+
 class ContinuousLaw(Law):
     """A continuous law on a half line or an interval."""
 
     # How closely a quantile is sought, relative to its distance from the least value.
     precision = 1e-14
+    # A quantile whose tail is further than this from its level, relatively, is sought again.
+    mismatch = 1e-9
 
     @abstractmethod
     def inner_tail(self, value: Number, side: Side) -> Tail:
@@ -27,8 +36,12 @@ class ContinuousLaw(Law):
     def guess(self, alpha: float, side: Side) -> float:
         """A value inside the support from which to seek the quantile."""
 
+    def exact_support(self) -> tuple[Number, Number]:
+        """The ends of the support, as fractions where they are rational."""
+        return self.support()
+
     def tail(self, value: Number, side: Side) -> Tail:
-        least, greatest = self.support()
+        least, greatest = self.exact_support() if isinstance(value, Fraction) else self.support()
         if least < value < greatest:
             return self.inner_tail(value, side)
         certain = float((value <= least) == (side == ">="))
@@ -69,10 +82,12 @@ class ContinuousLaw(Law):
             self.precision * min(max(near, far) - least, greatest - min(near, far)), 1e-300
         )
         value = float(brentq(excess, near, far, xtol=tolerance, rtol=1e-15, maxiter=500))
+        if abs(excess(value)) > self.mismatch:
+            value = float(brentq(excess, near, far, xtol=1e-300, rtol=1e-15, maxiter=500))
         # Where doubles are too coarse for the level, take the neighbour that keeps within it.
         outward = 1 if side == ">=" else -1
-        for _ in range(8):
-            if excess(value) * outward > -1e-4:
+        for _ in range(16):
+            if excess(value) * outward > -self.mismatch:
                 break
             value = math.nextafter(value, outward * math.inf)
         return value

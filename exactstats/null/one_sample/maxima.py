@@ -15,17 +15,13 @@ from exactstats.kinds import Floats, Number, Side, opposite
 from exactstats.null.law import Tail
 from exactstats.null.one_sample import boundaries, rational
 from exactstats.null.one_sample.boundaries import Boundary, Corridor, of_rare
-from exactstats.null.one_sample.continuous import ContinuousLaw
+from exactstats.null.one_sample.continuous import ContinuousLaw, log_of
 
 # Terms of Smirnov's sum at a time, and what one takes on the reference core.
 TERMS_PER_CALL, TERM_SECONDS = 1 << 19, 1.5e-7
 
-
-def log_of(value: Fraction) -> float:
-    """The logarithm of a positive fraction, which may be too small for a double."""
-    if value > 1e-300:
-        return math.log(value)
-    return math.log(value.numerator) - math.log(value.denominator)
+# Past this Z_K, the log of its tail is that of all n values lying out together, to the last digit.
+HUGE = 1e19
 
 
 def ks_edges(n: int, distance: Fraction, first: int, last: int) -> Floats:
@@ -59,6 +55,9 @@ class KolmogorovLaw(MaximumLaw):
 
     def support(self) -> tuple[float, float]:
         return 0.0 if self._one_sided else 1 / (2 * self._n), 1.0
+
+    def exact_support(self) -> tuple[Number, Number]:
+        return Fraction(0 if self._one_sided else 1, 2 * self._n), Fraction(1)
 
     def guess(self, alpha: float, side: Side) -> float:
         root, sides = math.sqrt(self._n), 1 if self._one_sided else 2
@@ -203,12 +202,11 @@ class ZhangMaximumLaw(MaximumLaw):
     def work(self, value: Number) -> Work:
         if 2 * self._n > boundaries.MOST_CHECKPOINTS:
             return UNREACHABLE
-        return self._corridor(min(value, 1e200)).work()
+        return self._corridor(min(value, HUGE)).work()
 
     def inner_tail(self, value: Number, side: Side) -> Tail:
-        if value > 1e200:
-            # The tail is exp(-value) times a factor that no longer shows in its logarithm.
-            return of_rare(-float(value), side)
+        if value > HUGE:
+            return of_rare(-float(value) * self._n / (self._n - 0.5), side)
         if 2 * self._n > boundaries.MOST_CHECKPOINTS:
             self._require(UNREACHABLE, "'monte-carlo'")
         corridor = self._corridor(value)

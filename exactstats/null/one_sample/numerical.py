@@ -13,7 +13,7 @@ from exactstats.engines.order_sums import LANES
 from exactstats.kinds import Number, Side
 from exactstats.null.law import Tail
 from exactstats.null.one_sample import contours, extremes, moments
-from exactstats.null.one_sample.continuous import ContinuousLaw
+from exactstats.null.one_sample.continuous import ContinuousLaw, log_of
 from exactstats.null.one_sample.contours import Chernoff, Contour, Estimate
 from exactstats.null.one_sample.extremes import LogTail
 from exactstats.null.one_sample.transforms import Line, transform_of
@@ -60,7 +60,7 @@ class NumericalLaw(ContinuousLaw):
     """Contours are computed as they are needed, and kept. No answer depends on which are kept."""
 
     method = "numerical"
-    precision = 1e-11
+    precision, mismatch = 1e-11, 1e-4
 
     def __init__(self, name: str, n: int) -> None:
         self._name, self._n, self._transform = name, n, transform_of(name, n)
@@ -70,10 +70,20 @@ class NumericalLaw(ContinuousLaw):
         )
         self._far = FAR_WATSON if name == "watson" and n > 20 else FAR
         self._cell = cache(self._contour_of_cell)
-        self._small_tail = lru_cache(maxsize=256)(self._resolve_small_tail)
+        self._small_tail = lru_cache(maxsize=256, typed=True)(self._resolve_small_tail)
 
     def support(self) -> tuple[float, float]:
         return self._transform.least, self._transform.greatest
+
+    def exact_support(self) -> tuple[Number, Number]:
+        if self._name not in ("cvm", "watson"):
+            return self.support()
+        return Fraction(1, 12 * self._n), Fraction(self._n, 3 if self._name == "cvm" else 12)
+
+    def _excess(self, value: Number) -> float:
+        """Y, the value less the least one. A fraction may be nearer to that than a double can."""
+        least = self.exact_support()[0] if isinstance(value, Fraction) else self._transform.least
+        return max(float(value - least), extremes.SMALLEST)
 
     def guess(self, alpha: float, side: Side) -> float:
         least, greatest = self.support()
@@ -100,7 +110,7 @@ class NumericalLaw(ContinuousLaw):
         return closed_form(self._name, self._n)
 
     def inner_tail(self, value: Number, side: Side) -> Tail:
-        y, mean = float(value) - self._transform.least, self._transform.mean
+        y, mean = self._excess(value), self._transform.mean
         if NEAR * mean <= y <= self._far * mean:
             below, error = self._below(y)
             probability = below if side == "<=" else 1 - below
@@ -116,7 +126,7 @@ class NumericalLaw(ContinuousLaw):
             known = LogTail(-math.inf)
             if self._name == "watson" and side == ">=" and y < WATSON_BOUNDED:
                 known = LogTail(-math.inf, high=math.log(self._rest(y, "<=")))
-        return self._small_tail(float(value), side, known).tail()
+        return self._small_tail(value, side, known).tail()
 
     def _rest(self, y: float, side: Side) -> float:
         """A bound on the other tail of a value beyond the cells."""
@@ -135,14 +145,13 @@ class NumericalLaw(ContinuousLaw):
             error += WATSON_ERROR
         return below, error + 2 * math.exp(-contours.ALIASING)
 
-    def _resolve_small_tail(self, value: float, side: Side, known: LogTail) -> LogTail:
-        y = value - self._transform.least
+    def _resolve_small_tail(self, value: Number, side: Side, known: LogTail) -> LogTail:
+        y = self._excess(value)
         if side == "<=":
             form = found = self._lower(y)
         else:
             if math.isfinite(self._transform.greatest):
-                greatest = Fraction(self._n, 3 if self._name == "cvm" else 12)
-                deficit = math.log(greatest - Fraction(value))
+                deficit = log_of(Fraction(self.exact_support()[1]) - Fraction(value))
                 form = extremes.near_greatest(self._name, self._n, deficit)
             else:
                 form = extremes.far_out(self._name, self._n, y)
@@ -156,7 +165,7 @@ class NumericalLaw(ContinuousLaw):
         if y < nearest:
             # Near its least value the statistic is a quadratic form, and the tail a ball's volume.
             anchor = self._lower(nearest)
-            shrunk = transform.dimension / 2 * math.log(y / nearest)
+            shrunk = transform.dimension / 2 * (math.log(y) - math.log(nearest))
             return LogTail(anchor.estimate + shrunk, high=anchor.high)
         chernoff = Chernoff(transform, y, contours.DEPTH, contours.REACH_IN_TOPS * y)
         saddle = chernoff.saddle(

@@ -5,7 +5,7 @@ from fractions import Fraction
 from itertools import combinations_with_replacement, pairwise
 
 import numpy as np
-from scipy import integrate, optimize
+from scipy import integrate, optimize, special
 
 
 def term(name, n, i, u):
@@ -70,25 +70,25 @@ def cdf_of_two(name, value):
 def rare_upper_tail(name, n, value, draws, rng):
     """P(T >= value) and its standard error, by importance sampling.
 
-    The proposal mixes Dirichlet spacings that squeeze a few values, or nearly all, towards an end.
+    The variables log(U_(i+1)/U_(i)) are independent and exponential with rates i. The proposal
+    lowers those rates in a few ways, and mixes each with its mirror image.
     """
-    from scipy.special import gammaln, logsumexp
-
-    shapes = []
-    if name == "zc":
-        shapes += [np.r_[np.full(j, 0.06 * j), np.ones(n + 1 - j)] for j in (1, 2, 3)]
-    for weight in np.geomspace(*{"zc": (5, 150, 2), "ad": (20, 2000, 5)}.get(name, (5, 150, 5))):
-        shapes += [np.r_[np.ones(n + 1 - j), np.full(j, weight)] for j in (1, 2)]
-    shapes = np.array(shapes)
-    spacings = np.concatenate(
-        [rng.gamma(row, size=(draws // len(shapes), n + 1)) for row in shapes]
-    )
-    spacings = np.maximum(spacings / spacings.sum(axis=1, keepdims=True), 1e-300)
-    constants = gammaln(shapes.sum(axis=1)) - gammaln(shapes).sum(axis=1)
-    both = [np.log(each) @ (shapes - 1).T + constants for each in (spacings, spacings[:, ::-1])]
-    density = logsumexp(np.hstack(both), axis=1) - math.log(2 * len(shapes))
-    u = np.minimum(np.cumsum(spacings, axis=1)[:, :n], 1 - 1e-16)
-    weights = np.exp(gammaln(n + 1) - density) * (statistic(name, u) >= value)
+    i = np.arange(1.0, n + 1)
+    pulls = {
+        "cvm": [n * (i == n)],
+        "ad": [i**2 / n],
+        "za": [n * np.cumsum(1 / (n - i + 0.5)) / np.sum(1 / (i - 0.5))],
+        "zc": [i * (i == j) for j in (1, 2)],
+    }
+    rates = np.array([i - share * pull for pull in pulls[name] for share in (0.85, 0.95)])
+    steps = np.concatenate([rng.exponential(1 / row, (draws // len(rates), n)) for row in rates])
+    log_u = -np.cumsum(steps[:, ::-1], axis=1)[:, ::-1]
+    powers, constants = np.diff(rates, prepend=0) - 1, np.log(rates).sum(axis=1)
+    mirrored = np.log(-np.expm1(log_u))[:, ::-1]
+    logs = np.hstack([each @ powers.T + constants for each in (log_u, mirrored)])
+    density = special.logsumexp(logs, axis=1) - math.log(2 * len(rates))
+    reached = statistic(name, np.exp(np.maximum(log_u, -700))) >= value
+    weights = np.exp(math.lgamma(n + 1) - density) * reached
     return weights.mean(), weights.std() / math.sqrt(len(weights))
 
 

@@ -1,3 +1,5 @@
+from fractions import Fraction
+
 import pytest
 
 import exactstats as es
@@ -68,3 +70,21 @@ def test_a_fit_that_has_no_weight_says_so():
     result = es.pvalue("ks", (100,), 0.9, method="moment-fit")
     assert (result.pvalue, result.bounds) == (0, None)
     assert "method='auto' computes the true tail" in result.notes[0]
+
+
+def test_a_fraction_is_placed_exactly_at_the_ends_of_the_support():
+    assert es.pvalue("cvm", (3,), Fraction(1, 36)).pvalue == 1
+    assert 0 < es.pvalue("cvm", (4,), Fraction(4, 3) - Fraction(1, 10**30)).pvalue < 1e-100
+    above_least = es.null_distribution("ks", (5,)).cdf(Fraction(1, 10) + Fraction(1, 10**25))
+    assert above_least == pytest.approx(120 * 2e-25**5, rel=1e-12, abs=0)
+
+
+def test_the_log_tail_of_a_huge_zk_is_linear():
+    slopes = [es.pvalue("zk", (5,), value).log_pvalue / value for value in (1e15, 1e18, 1e150)]
+    assert slopes == pytest.approx([-5 / 4.5] * 3, rel=1e-13)
+
+
+@pytest.mark.parametrize("name", ["ks", "cvm", "watson"])
+@pytest.mark.parametrize("alpha", [1e-30, 1e-100])
+def test_a_critical_value_keeps_within_a_level_too_fine_for_doubles(name, alpha):
+    assert es.critical_value(name, (3,), alpha).size <= alpha * (1 + 1e-4)

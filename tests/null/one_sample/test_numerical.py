@@ -129,9 +129,9 @@ def test_the_distance_from_the_limit_falls_as_one_over_n(name):
     ("name", "value"), [("cvm", 1.85), ("ad", 16.0), ("za", 11.5), ("zc", 400.0)]
 )
 def test_far_tails_agree_with_importance_sampling(name, value):
-    truth, error = oracles.rare_upper_tail(name, 6, value, 200_000, np.random.default_rng(2))
+    truth, error = oracles.rare_upper_tail(name, 6, value, 1_000_000, np.random.default_rng(2))
     result = es.pvalue(name, (6,), value)
-    assert error < 0.03 * truth < 1e-8
+    assert error < 0.02 * truth < 1e-8
     assert abs(result.pvalue - truth) < 4 * error
     assert result.bounds[1] - result.bounds[0] < 1e-4 * result.pvalue
 
