@@ -128,7 +128,8 @@ class Walls:
         if self._widths.min() == 0 or not self.least <= 0 <= self.most:
             return 0.0
         depth, (low, high) = self._depth(rare), self._columns
-        q = np.full((2, int(self._widths.max()) + 1, depth + 1), 0.0 if logs else 1.0)
+        q = np.zeros((2, int(self._widths.max()) + 1, depth + 1))
+        q[:, 0] = 0.0 if logs else 1.0
         each = SECONDS_PER_CELL * (LOG_SLOWDOWN if logs else 1)
         with np.errstate(divide="ignore"):
             table = np.log(np.arange(self.n + self.m + 1.0 if logs else 0))

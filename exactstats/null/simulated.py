@@ -18,6 +18,8 @@ CONFIDENCE = 0.99
 # Short enough for Ctrl-C to be felt at once, long enough to hide the cost of a call.
 BATCH_SECONDS = 0.05
 MAX_BATCH = 1 << 17
+# A law that is asked about a second value keeps its sample, if that fits in 80 MB.
+MOST_KEPT = 10**7
 # The fewest resamples with which a test can reject at 5%.
 FEWEST_RESAMPLES = 19
 
@@ -108,10 +110,11 @@ class SimulatedLaw(Law):
         margin = max(slack(value), self._sampler.noise)
         low, high = float(value) - margin, float(value) + margin
         total = self._options.resamples
-        if "_sorted" in vars(self):
+        another = self._counted is not None and self._counted[0] != float(value)
+        if "_sorted" in vars(self) or (another and total <= MOST_KEPT):
             below = int(np.searchsorted(self._sorted, low, "left"))
             above = total - int(np.searchsorted(self._sorted, high, "right"))
-        elif self._counted and self._counted[0] == float(value):
+        elif self._counted and not another:
             _, below, above = self._counted
         else:
             below = above = 0

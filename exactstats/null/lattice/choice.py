@@ -4,13 +4,14 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from exactstats.budget import AUTO_SECONDS, auto_limit, limits
 from exactstats.design import Design, Options
 from exactstats.errors import InputError, TooLargeError
 from exactstats.kinds import Number, Side
-from exactstats.null.lattice.costed import Costed, Lattices
+from exactstats.null.lattice.costed import Lattices
 from exactstats.null.lattice.deepening import LOG_SHARE, LOG_USUAL, DeepeningLaw
 from exactstats.null.lattice.exact import exact_law, refuse_hopeless
 from exactstats.null.lattice.large_sample import limit_is_close, limit_law
@@ -102,13 +103,8 @@ class LatticeLaws:
         depth = lattices.depth_for(LOG_USUAL + LOG_SHARE[method])
         lattices.require(lattices.work(depth) + work_of(lattices.size(depth).edges), method)
 
-        def law_on(costed: Costed) -> Law:
-            sums = costed.sums[0]
-            # A constant has no transform to invert.
-            inverted = method == "numerical" and sums.most - sums.least > costed.sums[1].noise
-            return (InvertedLaw if inverted else BoundedLaw)(lattices, costed)
-
-        return DeepeningLaw(method, lattices, law_on)
+        law = InvertedLaw if method == "numerical" else BoundedLaw
+        return DeepeningLaw(method, lattices, partial(law, lattices))
 
     def _law(self, method: str, goal: Goal) -> Law:
         statistic, design = self._statistic, self._design

@@ -15,6 +15,7 @@ from exactstats.engines.inversion import GROUP, Transform
 from exactstats.engines.lattice import Lattice
 from exactstats.engines.tilting import outer_point, tilt
 from exactstats.kinds import Array, Floats
+from exactstats.null.lattice.lumps import SIMPLE_FRACTIONS
 
 # The window misses exp(-DEPTH) of the tilted law on each side.
 DEPTH = 27.0
@@ -27,8 +28,6 @@ TIED_SECONDS = 0.15
 # The terms left out behave like noise about as strong as the last ones kept. Their measured
 # strength is multiplied by this, which a sweep against the exact engines shows to be enough.
 SAFETY = 8.0
-# Fractions of a turn at which a law on whole numbers most often has a second comb.
-_SIMPLE_FRACTIONS = sorted({a / q for q in range(2, 14) for a in range(1, q // 2 + 1)})
 
 
 def _taper(places: Floats) -> Floats:
@@ -134,7 +133,7 @@ class Series:
         """The weight of the combs at simple fractions of the spacing's own frequency."""
         if self._spacing < 1e-10 * self.tilt.spread:
             return 0.0
-        turns = np.array(_SIMPLE_FRACTIONS)
+        turns = SIMPLE_FRACTIONS
         heights = abs(self._transform.at(2 * math.pi / self._spacing * turns))
         return float(heights @ (self._spacing / turns))
 

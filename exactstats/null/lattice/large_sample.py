@@ -12,8 +12,9 @@ from exactstats.statistics.path import PathStatistic
 # Past this the Bessel functions in Kiefer's law leave the range of doubles.
 MAX_KIEFER_SAMPLES = 100
 # From this size of the smallest sample on, a limit law is off by less than the standard error of
-# 9,999 resamples, and unlike them it resolves far tails.
-LARGE_SAMPLE = 2_000
+# 9,999 resamples, and unlike them it resolves far tails. The error of a maximum falls only as
+# 1 / sqrt(n): Kuiper's is 0.008 at 900 + 901.
+LARGE_SAMPLE, LARGE_FOR_MAXIMA = 2_000, 20_000
 TIES_NOTE = "the limit law is that of data without ties"
 
 
@@ -66,23 +67,20 @@ def limit_law(statistic: PathStatistic, design: Design) -> FormulaLaw:
 
 def limit_is_close(statistic: PathStatistic, design: Design) -> bool:
     """Whether the limit law is a better answer than a simulation."""
-    if (
-        not statistic.limit
-        or min(design.sizes) < LARGE_SAMPLE
-        or len(design.sizes) > MAX_KIEFER_SAMPLES
-    ):
+    large = LARGE_SAMPLE if statistic.reducer == "sum" else LARGE_FOR_MAXIMA
+    if not statistic.limit or min(design.sizes) < large or len(design.sizes) > MAX_KIEFER_SAMPLES:
         return False
     if isinstance(statistic, LinearStatistic):
         # Berry and Esseen's ratio, which few distinct scores or a few outlying ones make large.
         scores, share = statistic.scores(design), design.blocks / design.total
         away = abs(scores - share @ scores)
         spread = math.sqrt(share @ away**2)
-        return bool(share @ away**3 < 2 * spread**3 * math.sqrt(min(design.sizes) / LARGE_SAMPLE))
+        return bool(share @ away**3 < 2 * spread**3 * math.sqrt(min(design.sizes) / large))
     if design.ties is None:
         return True
     longest, whole = max(design.ties), design.population or design.total
     if statistic.per_value:
         # Midranks bias `bws` by about the squared length of a block over the total.
         return longest**2 * 1000 <= whole
-    # Blocks this short hide less of the bridge than a sample of LARGE_SAMPLE values does.
-    return longest * LARGE_SAMPLE <= whole
+    # Blocks this short hide less of the bridge than a large sample does.
+    return longest * large <= whole

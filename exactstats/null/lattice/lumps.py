@@ -20,6 +20,10 @@ from exactstats.statistics.path import PathStatistic
 MOVES, BINS, OVERSAMPLING = 4096, 4096, 16
 # The changes count as aligned where they damp less than this share of what they did before.
 ALIGNED = 0.5
+# Fractions of a turn at which a law on whole numbers most often has a second comb. The transform
+# itself is measured there, and that replaces a bound which is already below exp(-FAINT).
+SIMPLE_FRACTIONS = np.unique([a / q for q in range(2, 14) for a in range(1, q // 2 + 1)])
+FAINT = 5.0
 
 
 def _moves(statistic: PathStatistic, design: Design) -> tuple[Floats, Floats]:
@@ -105,5 +109,10 @@ def hidden_teeth(statistic: PathStatistic, design: Design, spacing: float, rate:
         # Only a return counts. Ripples on the way out come from the few largest changes.
         before = np.maximum.accumulate(damping)[peaks]
         peaks = peaks[(damping[peaks] < ALIGNED * before) & (before > ALIGNED * damping.max())]
+    if exact:
+        measured = (abs(peaks[:, np.newaxis] - length * SIMPLE_FRACTIONS) < OVERSAMPLING).any(
+            axis=1
+        )
+        peaks = peaks[~measured | (damping[peaks] < FAINT)]
     frequencies = 2 * math.pi * peaks / (length * width)
     return Teeth(frequencies, np.exp(-damping[peaks]) * 4 / frequencies)

@@ -107,6 +107,10 @@ class RangeTails(_SweptTails):
             return excursion.cyclic_weight(self._lattice, self._cost, tick, ring)
         return excursion.levelled_weight(self._lattice, self._cost, self._levels, tick, ring)
 
+    def miss(self, tick: int) -> Tail:
+        unrounded = self._scales.true_below and self.total() < self._scales.true_below
+        return self.small_miss(tick) if unrounded else super().miss(tick)
+
     def last(self, tick: int) -> int | None:
         width = max(min(tick, self.ceiling + 1), 0)
         self._lattices.require(self.work(width), "exact")

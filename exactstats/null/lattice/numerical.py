@@ -190,13 +190,16 @@ class InvertedLaw(Law):
         return [self._cut(float(alpha), side) for alpha in alphas]
 
     def _cut(self, alpha: float, side: Side) -> Cut:
+        nothing = Cut(None, Tail.of(0.0, METHOD, (0.0, 0.0)))
+        if self._ruler.equal_from(self._sums.most) <= self._sums.least:
+            return nothing
         value: Number = self.solve(alpha, side)
         if self.spacing:
             value = self._ruler.value(self._ruler.span(value)[side == "<="])
         tail = self.tail(value, side)
         at_end = self.beyond(value, side) == 0 and tail.probability > alpha
         if at_end or tail.probability == 0:
-            return Cut(None, Tail.of(0.0, METHOD, (0.0, 0.0)))
+            return nothing
         return Cut(float(value), tail)
 
     def support(self) -> tuple[float, float]:

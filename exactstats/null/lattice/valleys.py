@@ -53,7 +53,9 @@ class ValleyTails(Tails):
 
     def _corridor(self, tick: int) -> Corridor:
         self._lattices.require(self._walling, "exact")
-        threshold = float((tick - Fraction(self.ruler.exact, 2)) * self.ruler.unit)
+        # Costs from here on round to `tick` or more. As a float it must not fall below that.
+        edge = (tick - Fraction(1, 2)) * self.ruler.unit
+        threshold = float(edge) if float(edge) >= edge else math.nextafter(float(edge), math.inf)
         walls = self._valley.walls(self._cost, self._design, threshold)
         return Corridor(self._design, self._valley.middle, *walls, *self._positions)
 

@@ -1,0 +1,40 @@
+"""`auto` at the largest sizes."""
+
+from functools import cache
+
+import numpy as np
+
+import exactstats as es
+from scripts.benchmarks.case import Case
+
+
+@cache
+def data(sizes, decimals):
+    generator = np.random.default_rng(1)
+    samples = [generator.normal(size=size) for size in sizes]
+    return samples if decimals is None else [sample.round(decimals) for sample in samples]
+
+
+def case(name, sizes, decimals=None):
+    design = (
+        " + ".join(f"{n:,}" for n in sizes)
+        if len(sizes) == 2
+        else f"{len(sizes)} samples of {sizes[0]:,}"
+    )
+    return Case(
+        f"`{name}`, {design}" + ("" if decimals is None else ", tied"),
+        lambda: es.k_sample(data(sizes, decimals), name, rng=0),
+        seconds=10,
+        megabytes=2000,
+    )
+
+
+MILLIONS, TWENTY = (1_000_000, 1_000_000), (100_000,) * 20
+
+CASES = [
+    *(case(name, MILLIONS) for name in ("ad", "za", "zk", "wilcoxon")),
+    *(case(name, MILLIONS, 1) for name in ("kuiper", "ad", "bws")),
+    case("zc", (3000, 3001)),
+    case("za", TWENTY),
+    case("ks", TWENTY, 1),
+]
