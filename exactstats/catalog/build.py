@@ -95,6 +95,7 @@ class Journal:
         """Record a law. It starts a line of its own, even after one that was cut short."""
         filled = [{column: cell for column, cell in row.items() if cell} for row in cells]
         self.done[index] = record = json.dumps([index, seconds, filled]).encode()
+        self.path.parent.mkdir(exist_ok=True)
         with self.path.open("ab") as file:
             file.write(b"\n%08x%s" % (zlib.crc32(record), record))
         self.computed += 1
@@ -200,7 +201,7 @@ def build(
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{str(folder)!r} is a file; name a folder for the tables")
     entries, journals = _entries(folder), []
-    (folder / JOURNALS).mkdir(parents=True, exist_ok=True)
+    folder.mkdir(parents=True, exist_ok=True)
     for table in tables:
         journal = Journal(folder, table)
         if not force and not journal.done and _up_to_date(folder, entries.get(table.name), table):

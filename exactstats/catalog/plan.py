@@ -1,5 +1,6 @@
 """Which tables there are, and which laws and levels each holds."""
 
+import math
 import shlex
 import zlib
 from collections.abc import Iterable, Sequence
@@ -74,6 +75,15 @@ def _standard(
     return Table(name, meaning, statistic, tuple(cases), alphas, "auto", command)
 
 
+def _countable(n: int, m: int) -> bool:
+    """Also where half the pooled sample has no more paths than it can have at that total.
+
+    Those are the lopsided designs, whose laws are the lumpiest and suit inversion least.
+    """
+    half_paths = sum(math.comb((n + m + 1) // 2, taken) for taken in range(n + 1))
+    return n + m <= COUNTED_TOTAL or half_paths <= 2 ** (COUNTED_TOTAL // 2)
+
+
 def _two_sample() -> Iterable[Table]:
     exact = Options("exact")
     yield _standard(
@@ -101,7 +111,7 @@ def _two_sample() -> Iterable[Table]:
             name,
             f"Two-sample {name}, 2 <= n <= m <= 50; exact at least where n + m <= {COUNTED_TOTAL}",
             (
-                Case(Design(sizes), exact if sum(sizes) <= COUNTED_TOTAL else Options())
+                Case(Design(sizes), exact if _countable(*sizes) else Options("numerical"))
                 for sizes in _increasing(2, 50)
             ),
         )
