@@ -11,6 +11,32 @@ from exactstats.version import __version__
 
 if TYPE_CHECKING:
     from exactstats.budget import limits as limits
+    from exactstats.catalog.lookup import table_path as table_path
+    from exactstats.catalog.lookup import use_tables as use_tables
+    from exactstats.null.distribution import NullDistribution as NullDistribution
+    from exactstats.null.one_sample.v_family import VDistribution as VDistribution
+    from exactstats.procedures.batch import BatchResult as BatchResult
+    from exactstats.procedures.by_size import critical_value as critical_value
+    from exactstats.procedures.by_size import critical_values as critical_values
+    from exactstats.procedures.by_size import null_distribution as null_distribution
+    from exactstats.procedures.by_size import pvalue as pvalue
+    from exactstats.procedures.combined import combined as combined
+    from exactstats.procedures.compare import k_sample as k_sample
+    from exactstats.procedures.compare import two_sample as two_sample
+    from exactstats.procedures.goodness import goodness_of_fit as goodness_of_fit
+    from exactstats.procedures.goodness import normality as normality
+    from exactstats.procedures.location_scale import location_scale as location_scale
+    from exactstats.procedures.v_test import v_test as v_test
+    from exactstats.results import CriticalValue as CriticalValue
+    from exactstats.results import Result as Result
+    from exactstats.statistics.cressie_read import cressie_read as cressie_read
+    from exactstats.statistics.path import PathStatistic as PathStatistic
+    from exactstats.statistics.path import Step as Step
+    from exactstats.studies.audit import audit as audit
+    from exactstats.studies.audit_report import Audit as Audit
+    from exactstats.studies.power import power as power
+    from exactstats.studies.power_results import Power as Power
+    from exactstats.studies.power_results import PowerStudy as PowerStudy
 
 _HOMES = {
     "limits": "budget",
@@ -39,6 +65,7 @@ _HOMES = {
     "Power": "studies.power_results",
     "PowerStudy": "studies.power_results",
     "audit": "studies.audit",
+    "Audit": "studies.audit_report",
 }
 
 __all__ = ["ExactStatsError", "InputError", "TooLargeError", "__version__"]
@@ -46,6 +73,8 @@ __all__ += list(_HOMES)
 
 
 def __getattr__(name: str) -> Any:
+    if name == "plots":
+        return import_module("exactstats.plots")
     if name not in _HOMES:
         raise AttributeError(f"module 'exactstats' has no attribute {name!r}")
     globals()[name] = getattr(import_module(f"exactstats.{_HOMES[name]}"), name)

@@ -21,7 +21,7 @@ AUTO_BYTES = 1.5e9
 
 # What a named method may spend unless the user says otherwise: a pause, on a laptop.
 DEFAULT_SECONDS = 120.0
-DEFAULT_BYTES = 6e9
+DEFAULT_BYTES = 8e9
 
 # Ranking takes about 50 bytes a value, so this many fit within DEFAULT_BYTES.
 MAX_VALUES = 50_000_000
@@ -89,7 +89,7 @@ def limits(*, seconds: float | None = None, memory: float | None = None) -> Iter
     seconds : float, optional
         Estimated time on a reference core. The default is 120, or ``EXACTSTATS_MAX_SECONDS``.
     memory : float, optional
-        Estimated bytes. The default is 6e9, or ``EXACTSTATS_MAX_MEMORY``.
+        Estimated bytes. The default is 8e9, or ``EXACTSTATS_MAX_MEMORY``.
 
     Examples
     --------

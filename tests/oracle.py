@@ -1,9 +1,9 @@
-"""Brute force, written from the definitions on the data themselves. It shares no code with the package."""
+"""Brute force, written from the definitions. It shares no code with the package."""
 
 import math
 from collections import Counter
 from fractions import Fraction
-from itertools import combinations, pairwise
+from itertools import combinations
 
 HALF = Fraction(1, 2)
 SMALL_REJECTS = {"za", "zc"}
@@ -207,7 +207,3 @@ def critical(atoms, alpha, side):
 
 def blocks(samples):
     return [count for _, count in sorted(Counter(pooled(samples)).items())]
-
-
-def is_increasing(values):
-    return all(a < b for a, b in pairwise(values))

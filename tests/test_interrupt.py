@@ -13,7 +13,7 @@ from exactstats import progress
 # Each would run for minutes or days, so a test that ends at all was interrupted.
 LONG = {
     "corridor": lambda: es.pvalue("ks", (10**7, 10**7), 2e-3, alternative="less", method="exact"),
-    "convolution": lambda: es.pvalue("mood", (300, 300), 9.5e6, method="exact"),
+    "convolution": lambda: es.pvalue("cvm", (1200, 1200), 0.46, method="exact"),
     "population": lambda: es.pvalue(
         "ks", (20_000,) * 2, 0.02, population=50_000, alternative="less", method="exact"
     ),

@@ -67,4 +67,4 @@ def attainable_maxima(lattice: Lattice, cost: Ints) -> Ints:
     before[0] = after[-1] = cost.min()
     _bottlenecks(lattice.first_edge, lattice.target, cost, before, after)
     highest = np.sort(cost[(cost >= before[lattice.source]) & (cost >= after[lattice.target])])
-    return highest[np.append(True, np.diff(highest) > 0)]
+    return np.asarray(highest[np.append(True, np.diff(highest) > 0)])

@@ -30,7 +30,7 @@ def factorials(greatest: int) -> tuple[Floats, Ints]:
 def log_factorials(greatest: int) -> Floats:
     """log k!, for k up to `greatest`."""
     mantissas, exponents = factorials(greatest)
-    return np.log(mantissas) + exponents * math.log(2)
+    return np.asarray(np.log(mantissas) + exponents * math.log(2))
 
 
 def log_binomial(n: int, k: int) -> float:
@@ -49,6 +49,8 @@ def assignments(sizes: tuple[int, ...]) -> int:
     """The number of ways to share the pooled values among samples of these sizes."""
     comb = math.comb
     if min(sizes) > 1000:
-        from gmpy2 import comb
+        import gmpy2
+
+        comb = gmpy2.comb
 
     return int(math.prod(comb(sum(sizes[: g + 1]), size) for g, size in enumerate(sizes)))

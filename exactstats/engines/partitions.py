@@ -12,7 +12,7 @@ from exactstats.budget import UNREACHABLE, Work
 from exactstats.kinds import Array, Floats
 from exactstats.progress import progress
 
-# What the circle folds onto the wanted coefficient, and the series leaves out, is below exp(-DEPTH).
+# What the circle folds onto the tail, and what the series leaves out, is below exp(-DEPTH) of it.
 DEPTH = 36.0
 # log G reaches about this, and its rounding becomes the tail's relative error: here 1e-11.
 MAX_SMALLER_SIZE = 20_000
@@ -27,7 +27,7 @@ class Box:
         self._parts = np.arange(1.0, self.n + 1)
         self._rate = self._saddle()
         # A circle of L points adds to the tail those at u + L and u - L, times exp(-+rate * L).
-        # Chernoff's bound is within exp(10) of the tail, and at twice the rate it bounds the second.
+        # Chernoff's bound is within exp(10) of the tail; at twice the rate it bounds the second.
         once, twice = (self._log_mean(r) + r * u for r in (self._rate, 2 * self._rate))
         above, below = ((DEPTH + 10 - once + log) / self._rate for log in (0, twice))
         self._length = int(max(above, min(below, u + 1)))
@@ -39,7 +39,7 @@ class Box:
         return math.fsum(np.log(ratios).tolist())
 
     def _saddle(self) -> float:
-        """About the rate that tilts the mean to u; but at least 2 / sd, to keep the series short."""
+        """About the rate that tilts the mean to u; at least 2 / sd, to keep the series short."""
         parts = np.stack((self._parts, self._parts + self.m))
         low, high = 2 / math.sqrt(self.n * self.m * (self.n + self.m + 1) / 12), 5.0
         for _ in range(16):

@@ -41,7 +41,7 @@ def two_sample_paths(
 
     The step over block b from count h to count i costs table[base[b] + stride[b] * h + i].
     """
-    origins = np.empty(ABREAST, np.uint64)
+    origins, places = np.empty(ABREAST, np.uint64), np.empty(ABREAST, np.uint32)
     counts, before = np.empty(ABREAST), np.empty(ABREAST)
     high, low = np.empty(ABREAST), np.empty(ABREAST)
     for start in range(0, len(values), ABREAST):
@@ -53,13 +53,14 @@ def two_sample_paths(
             for passed in range(cuts[b], cuts[b + 1]):
                 _step(origins, counts, n, cuts[-1], passed)
             origin, pitch = float(base[b]), float(stride[b])
-            for r in range(ABREAST):
-                cost = table[np.uint32(origin + pitch * before[r] + counts[r])]
-                before[r] = counts[r]
-                if reducer == SUM:
-                    high[r] += cost
-                else:
-                    high[r], low[r] = max(high[r], cost), min(low[r], cost)
+            for r in range(len(places)):
+                places[r], before[r] = origin + pitch * before[r] + counts[r], counts[r]
+            if reducer == SUM:
+                for r in range(len(places)):
+                    high[r] += table[places[r]]
+            else:
+                for r in range(len(places)):
+                    high[r], low[r] = max(high[r], table[places[r]]), min(low[r], table[places[r]])
         for r in range(min(ABREAST, len(values) - start)):
             values[start + r] = high[r] - low[r] if reducer == RANGE else high[r]
 
@@ -129,7 +130,7 @@ def separable_paths(
 
 @kernel
 def score_sums(key: np.uint64, first: int, n: int, scores: Floats, values: Floats) -> None:
-    """The sums of n of the scores, drawn by the first n swaps of a shuffle, which are then undone."""
+    """Sums of n scores, drawn by the first n swaps of a shuffle, which are then undone."""
     deck, swapped = np.empty(len(scores)), np.empty(n, np.uint64)
     for i in range(len(scores)):
         deck[i] = scores[i]

@@ -33,7 +33,7 @@ def _spread(state: Array, weights: Array, times: Any, plus: Any, zero: Any) -> A
 
 @dataclass(frozen=True, eq=False)
 class BlockWalls:
-    """Pairs of samples whose gap i m - j n stays from `least` to `most` at the end of each block."""
+    """Pairs of samples whose gap i m - j n stays from `least` to `most` after each block."""
 
     n: int
     m: int

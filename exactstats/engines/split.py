@@ -109,10 +109,18 @@ class SplitTable:
         rows = int(min(self.pairs, room if high > low else 0)) + 2
         found, masses = np.empty((rows, 3), dtype=np.int64), np.empty(rows)
         found[0], masses[0], count = -4 * LARGEST_SUM, self.ring.zero, 1
-        lists = (self._left.values, self._left.weights, self._right.values, self._right.weights)
+        left, right = self._left, self._right
+        lists = (
+            self._crossing,
+            self._weight,
+            left.values,
+            left.weights,
+            right.values,
+            right.weights,
+        )
         for span in stretches(self._done, SECONDS_PER_JOINED):
             window = (low, high, self.ring.code, found, masses, count)
-            count = _join(self._crossing, self._weight, *lists, *window, *span)
+            count = _join(*lists, *window, *span)
         if count == rows:
             return None
         order = np.argsort(found[:count, 0])

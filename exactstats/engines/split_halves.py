@@ -59,7 +59,7 @@ class Direction:
         )
 
     def longest(self, distance: float | None) -> Floats:
-        """A bound on the length of each list; sharper given the window's `distance` from the top."""
+        """A bound on each list's length; sharper given the window's `distance` from the top."""
         rates = _RATES / distance if distance else _RATES[:0]
         lengths, signs = np.zeros(len(self.order)), np.zeros(len(self.order), dtype=np.int64)
         tilted = np.zeros((len(self.order), len(rates)))
@@ -249,7 +249,9 @@ class Half:
         heap = np.empty((max(int(np.diff(way.first).max()), 2), 4), dtype=np.int64)
         graph = (way.first, way.other, way.cost, edge_weights[way.edge], way.floor, way.cap)
         lists = (offset, room, size, values, weights)
-        for first, stop in stretches(running(way.merging(room * 1.0)[nodes]), SECONDS_PER_ENTRY):
+        for first, stop in stretches(
+            running(way.merging(room.astype(float))[nodes]), SECONDS_PER_ENTRY
+        ):
             if not _merge(nodes[first:stop], *graph, *lists, ring.code, heap):
                 raise AssertionError("a list of sums outgrew the bound on its length")
         return cls(way, offset, size, values, weights)

@@ -1,6 +1,7 @@
 """Cutting a long sweep into calls that are short enough to interrupt."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
@@ -23,7 +24,7 @@ def stretches(
         return
     inner = np.searchsorted(done, np.linspace(0, done[-1], calls + 2)[1:-1].astype(done.dtype))
     marks = sorted({0, items, *inner.tolist()})
-    ranges = list(zip(marks[:-1], marks[1:], strict=True))
+    ranges = list(pairwise(marks))
     with progress("Computing", len(ranges)) as advance:
         for stretch in reversed(ranges) if backwards else ranges:
             yield stretch

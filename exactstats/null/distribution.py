@@ -22,9 +22,8 @@ def as_number(name: str, value: object) -> Number:
     if isinstance(value, bool) or not isinstance(value, Real | Decimal):
         raise InputError(f"{name}={value!r} is not a number")
     if isinstance(value, Rational):
-        if abs(value.numerator) > int(value.denominator) << 1000:
-            return math.inf if value.numerator > 0 else -math.inf
-        return Fraction(int(value.numerator), int(value.denominator))
+        exact = Fraction(int(value.numerator), int(value.denominator))
+        return exact if abs(exact) < 2**1000 else math.inf if exact > 0 else -math.inf
     if math.isnan(value):
         raise InputError(f"{name} is NaN")
     return float(value)

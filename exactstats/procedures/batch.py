@@ -145,7 +145,7 @@ def many_tests(
     x, y = _rows(x, "x", int(axis)), _rows(y, "y", int(axis))
     if len(x) != len(y) or not len(x):
         raise InputError(
-            f"with axis={axis}, x holds {len(x)} samples and y {len(y)}; each test needs one of each"
+            f"with axis={axis}, x holds {len(x)} samples and y {len(y)}; a test needs one of each"
         )
     single = partial(_alone, test, x, y)
     # The first test checks the options, so that the quick route need not.

@@ -242,7 +242,7 @@ def _named(samples: Any) -> list[tuple[str, Any]]:
     if hasattr(samples, "items"):
         pairs = samples.items()
     elif hasattr(samples, "columns"):
-        pairs = ((column, samples[column]) for column in samples.columns)
+        pairs = ((column, series) for column, series in zip(samples.columns, samples, strict=True))
     named = [
         (f"sample {key!r}", values)
         for (key, values), _ in zip(pairs, range(MAX_GROUPS + 1), strict=False)

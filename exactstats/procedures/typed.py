@@ -22,4 +22,4 @@ def rounded_from(typed: object, law: Law) -> Number | None:
     except TooLargeError:
         # The hint is not worth more work than the answer: values this dense have no one owner.
         return None
-    return found[0] if len(found) == 1 and abs(found[0] - value) > slack(found[0]) else None
+    return found[0] if len(found) == 1 and abs(float(found[0] - value)) > slack(found[0]) else None

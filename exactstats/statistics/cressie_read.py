@@ -42,7 +42,7 @@ def cressie_read(
     Parameters
     ----------
     power : float
-        Cressie and Read's lambda, above -1: 1 gives Pearson's chi-square and 0 the likelihood ratio.
+        Cressie and Read's lambda, above -1: 1 gives Pearson's chi-square, 0 the likelihood ratio.
     weight : callable, optional
         A function of the pooled EDF, on arrays. The default is 1.
     reducer : {"sum", "max"}

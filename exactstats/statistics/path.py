@@ -147,7 +147,7 @@ class PathStatistic(RankStatistic):
     def _rational(self, counts: Ints, design: Design) -> Fraction:
         after = counts.cumsum(axis=1)
         value = self.reduce(self.cost(Step.of(after - counts, after, design, exact=True)))
-        return Fraction(*map(int, value[()].as_integer_ratio()))
+        return Fraction(*map(int, value.item().as_integer_ratio()))
 
 
 def _stretches(counts: Array) -> Iterator[tuple[slice, Array, Array]]:

@@ -8,10 +8,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import exactstats as es
+from exactstats.statistics.registry import K_SAMPLE, TWO_SAMPLE
 from tests import oracle
 from tests.strategies import LEVELS, alternatives, samples
 
-DESIGNS = [(name, 2, 5) for name in oracle.TWO_SAMPLE] + [(name, 3, 3) for name in oracle.K_SAMPLE]
+NAMES = [name for name, each in TWO_SAMPLE.items() if isinstance(each, es.PathStatistic)]
+DESIGNS = [(name, 2, 5) for name in NAMES] + [(name, 3, 3) for name in NAMES if name in K_SAMPLE]
 every_design = pytest.mark.parametrize(("name", "count", "largest"), DESIGNS)
 
 
@@ -79,7 +81,7 @@ def test_law_and_critical_value_equal_brute_force(name, count, largest, data, al
     assert critical.rejects == sides[0]
 
 
-@pytest.mark.parametrize("name", oracle.TWO_SAMPLE)
+@pytest.mark.parametrize("name", NAMES)
 @settings(max_examples=10)
 @given(groups=samples(2, 9), shuffler=st.randoms(use_true_random=False))
 def test_unchanged_by_increasing_transformations_and_by_order(name, groups, shuffler):

@@ -1,22 +1,20 @@
 """The choice of method for a path statistic."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import partial
-from typing import Any
 
 from exactstats.budget import AUTO_SECONDS, auto_limit, limits
 from exactstats.design import Design, Options
 from exactstats.errors import InputError, TooLargeError
-from exactstats.kinds import Number, Side
 from exactstats.null.lattice.costed import Lattices
 from exactstats.null.lattice.deepening import LOG_SHARE, LOG_USUAL, DeepeningLaw
 from exactstats.null.lattice.exact import exact_law, refuse_hopeless
 from exactstats.null.lattice.large_sample import limit_is_close, limit_law
 from exactstats.null.lattice.sampling import sampler_of
-from exactstats.null.law import Cut, Goal, Law, Tail
+from exactstats.null.law import Goal, Law, Tail
+from exactstats.null.remembering import Remembering
 from exactstats.null.simulated import SimulatedLaw, affordable
 from exactstats.statistics.linear import LinearStatistic
 from exactstats.statistics.path import PathStatistic
@@ -27,48 +25,6 @@ LAST_RESORT_SECONDS = 6.0
 PROOF_PREMIUM = 30.0
 # The 99% interval of 9,999 resamples is this many times sqrt(p (1 - p)) wide.
 SIMULATION_WIDTH = 0.05
-
-
-class _Remembering(Law):
-    """A law that keeps its answers, so that those which chose it are not computed again."""
-
-    def __init__(self, law: Law, centre: float | None) -> None:
-        self._law, self.method, self.centre = law, law.method, centre
-        self._answers: dict[Any, Any] = {}
-
-    def tail(self, value: Number, side: Side) -> Tail:
-        key = (type(value), value, side)
-        if key not in self._answers:
-            self._answers[key] = self._law.tail(value, side)
-        tail: Tail = self._answers[key]
-        return tail
-
-    def cuts(self, alphas: Sequence[Fraction], side: Side) -> list[Cut]:
-        key = (tuple(alphas), side)
-        if key not in self._answers:
-            self._answers[key] = self._law.cuts(alphas, side)
-        return list(self._answers[key])
-
-    def moments(self) -> tuple[float, float]:
-        return self._law.moments()
-
-    def beyond(self, value: Number, side: Side) -> float:
-        return self._law.beyond(value, side)
-
-    def quantile(self, probability: Fraction) -> float:
-        return self._law.quantile(probability)
-
-    def support(self) -> tuple[float, float]:
-        return self._law.support()
-
-    def attainable_between(self, low: Number, high: Number) -> list[Number]:
-        return self._law.attainable_between(low, high)
-
-    def exact_tail(self, value: Number, side: Side) -> Fraction:
-        return self._law.exact_tail(value, side)
-
-    def atoms(self) -> tuple[list[Number], list[int]]:
-        return self._law.atoms()
 
 
 @dataclass(frozen=True)
@@ -121,7 +77,7 @@ class LatticeLaws:
             centre = (
                 statistic.moments(design)[0] if isinstance(statistic, LinearStatistic) else None
             )
-            law = _Remembering(self._deterministic(method, goal), centre)
+            law = Remembering(self._deterministic(method, goal), centre)
         else:
             raise InputError(f"method={method!r} is not defined for {statistic.name!r} at {design}")
         return self._laws.setdefault(method, law)
@@ -141,8 +97,8 @@ class LatticeLaws:
     def _trial(self, method: str, goal: Goal) -> _Trial:
         law = self._law(method, goal)
         if (
-            isinstance(law, _Remembering)
-            and isinstance(law._law, DeepeningLaw)
+            isinstance(law, Remembering)
+            and isinstance(law.inner, DeepeningLaw)
             and method == "exact"
         ):
             refuse_hopeless(self._lattices, goal)

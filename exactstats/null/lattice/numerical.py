@@ -26,11 +26,9 @@ UNTILTED_TAIL = 1e-5
 # digits, and keeps the tilted law far narrower than it is at the saddle point.
 TILT_LOSS = 4.0
 MOST_TILTS = 200
-# An error above both of these shows a lumpy law.
-SMOOTH_ABSOLUTE, SMOOTH_RELATIVE = 1e-9, 1e-4
-LUMPY_NOTE = (
-    "this law is too lumpy for its transform to settle; method='bounded' or 'exact' suits it"
-)
+# An error above either of these shows a lumpy law.
+SMOOTH_ABSOLUTE, SMOOTH_RELATIVE = 1e-6, 1e-4
+LUMPY_NOTE = "this law is lumpy, so the bounds are wider than they usually are for this method"
 
 
 def work_of(edges: float) -> Work:
@@ -155,7 +153,7 @@ class InvertedLaw(Law):
         bounds = (low * math.exp(scale), high * math.exp(scale) + dropped)
         tail = Tail.of_log(math.log(chance) + scale, METHOD, bounds)
         bounds = (min(bounds[0], tail.probability), min(max(bounds[1], tail.probability), 1.0))
-        lumpy = error > SMOOTH_RELATIVE * chance or error * math.exp(scale) > 1000 * SMOOTH_ABSOLUTE
+        lumpy = error > SMOOTH_RELATIVE * chance or error * math.exp(scale) > SMOOTH_ABSOLUTE
         return replace(tail, bounds=bounds, notes=(LUMPY_NOTE,) if lumpy else ())
 
     def tail(self, value: Number, side: Side) -> Tail:

@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
+from itertools import pairwise
 
 from exactstats.budget import Work, require
 from exactstats.kinds import Number
@@ -110,12 +111,12 @@ class Tails(ABC):
         """The attainable ticks in order, and the outcomes that give each."""
         total = self.total()
         above = [total, *(int(self.fraction(tick) * total) for tick in self._over_atoms()), 0]
-        return self._attainable, [a - b for a, b in zip(above[:-1], above[1:], strict=True)]
+        return self._attainable, [a - b for a, b in pairwise(above)]
 
     def moments(self) -> tuple[float, float]:
         """The mean and the variance."""
         above = [1.0, *(self.mass(tick).probability for tick in self._over_atoms()), 0.0]
-        masses = [a - b for a, b in zip(above[:-1], above[1:], strict=True)]
+        masses = [a - b for a, b in pairwise(above)]
         law = list(zip(map(float, map(self.ruler.value, self._attainable)), masses, strict=True))
         mean = math.fsum(value * mass for value, mass in law)
         return mean, math.fsum((value - mean) ** 2 * mass for value, mass in law)

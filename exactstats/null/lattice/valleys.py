@@ -100,7 +100,9 @@ class ValleyTails(Tails):
         least, greatest = (edge[block] for edge in self._positions)
         centre = (design.cuts[block + 1] + middle * design.cuts[block]) * n / design.total
         away = math.sqrt(math.log(2 / alpha) / 2 * n * m / design.total) * (1 + middle)
-        positions = np.clip(np.rint(centre + [-away, away]).astype(np.int64), least, greatest)
+        positions = np.clip(
+            np.rint(centre + np.array([-away, away])).astype(np.int64), least, greatest
+        )
         return self._tick(self._valley.cost_at(self._cost, design, block, positions).max())
 
     def hints(self, alpha: Fraction) -> Sequence[int]:

@@ -209,7 +209,7 @@ def test_memory_does_not_grow_with_the_resamples():
 
 @pytest.mark.parametrize(
     ("name", "sizes"),
-    [(name, (100, 101)) for name in ("ks", "kuiper", "cvm", "ad", "bws", "mood")]
+    [(name, (100, 137)) for name in ("ks", "kuiper", "cvm", "ad", "bws", "mood")]
     + [("ks", (20, 21, 23)), ("ad-midrank", (10, 11, 12))],
 )
 def test_finite_laws_approach_the_limit_laws(name, sizes):
