@@ -69,7 +69,7 @@ def _require_ranks(procedure: str, count: int, options: Mapping[str, Any]) -> No
     listed = isinstance(names, list)
     if procedure == "k_sample" or (procedure == "combined" and listed):
         design = Design((2**20,) * count)
-        chosen = [resolve(name, design) for name in (names if listed else [names])]  # type: ignore[arg-type, union-attr]
+        chosen = [resolve(name, design) for name in (names if listed else [names])]
         if all(isinstance(each, RankStatistic) for each in chosen):
             return
     raise InputError(
@@ -88,7 +88,7 @@ def _test(
         options["dist"] = _distribution(**options["dist"])
     result: Result
     if procedure == "k_sample" and list(values) == ["x", "y"]:
-        result = es.two_sample(*values.values(), **options)
+        result = es.two_sample(values["x"], values["y"], **options)
     elif procedure == "k_sample":
         result = es.k_sample(values, **options)
     else:

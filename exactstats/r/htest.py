@@ -9,7 +9,7 @@ from exactstats.results import Result
 
 @dataclass(frozen=True)
 class Htest:
-    """`fields` holds strings, floats and lists of one or the other. `symbol` names the statistic."""
+    """`fields` holds strings, floats and lists of either. `symbol` names the statistic."""
 
     symbol: str
     fields: dict[str, Any]

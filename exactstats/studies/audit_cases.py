@@ -97,7 +97,7 @@ def _tiny(count: int) -> Iterator[Case]:
 
 def _enumerated(count: int) -> Iterator[Case]:
     """Designs with a few hundred assignments at most, each of which is a call of the function."""
-    designs = {
+    designs: dict[int, list[tuple[tuple[int, ...], tuple[int, ...]]]] = {
         2: [((4, 6), (1,) * 10), ((8, 10), (5, 3, 6, 4))],
         3: [((2, 2, 3), (1,) * 7), ((3, 4, 4), (4, 3, 4))],
         4: [((1, 2, 2, 2), (1,) * 7), ((3, 3, 4, 4), (6, 8))],
@@ -161,14 +161,17 @@ def _one_sample() -> Iterator[Case]:
                 yield Case((rounded,))
 
 
-def cases_for(count: int, large: bool) -> list[Case]:
-    """The inputs for `count` samples, smallest first. One sample is from the uniform on (0, 1)."""
+def cases_for(count: int, largest: float) -> list[Case]:
+    """The inputs for `count` samples, smallest first; no design is drawn past the size `largest`.
+
+    One sample is to be tested against the uniform distribution on (0, 1).
+    """
     if count == 1:
         return sorted(_one_sample(), key=lambda case: case.simplicity)
-    designs: Sequence[Sequence[int]] = PAIRS + (LARGE_PAIRS if large else ())
+    designs: Sequence[Sequence[int]] = PAIRS + LARGE_PAIRS
     if count > 2:
         designs = [[size + group % 3 for group in range(count)] for size in SMALLEST_OF_K]
-    drawn = (case for sizes in designs for case in _of_sizes(sizes))
+    drawn = (case for sizes in designs if max(sizes) <= largest for case in _of_sizes(sizes))
     # The enumerated come first, so that it is they that stay where a case occurs twice.
     distinct = dict.fromkeys([*_enumerated(count), *_tiny(count), *_certain(count), *drawn])
     return sorted(distinct, key=lambda case: case.simplicity)

@@ -66,7 +66,7 @@ class Finding(Report):
 
 @dataclass(frozen=True, kw_only=True)
 class TrueSize(Report):
-    """How often p <= `alpha` over every assignment of a `design`; the exact test's is `exact_size`."""
+    """How often p <= `alpha` over all assignments of a `design`, and for the exact test."""
 
     design: str
     alpha: float

@@ -1,5 +1,6 @@
 """The right p-value of each case of an audit, and those that known faults would give."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -21,6 +22,8 @@ from exactstats.studies.audit_cases import Case, cases_for
 CASE_SECONDS = 0.3
 # Below this a double has lost digits, so no function could return the right one.
 SMALLEST_PVALUE = 1e-300
+# Only for ks do other tools claim exactness at larger sizes; for the rest they might never return.
+LARGEST = 500
 # With more samples, hardly any design is small enough to count.
 MAX_SAMPLES = 6
 
@@ -64,7 +67,7 @@ class Question:
         return within and min(case.sizes) >= self.min_size and (self.ties or not case.tied)
 
     def test(self, case: Case, method: str, alternative: str | None = None) -> Result:
-        """Our own result. The limits are fixed, so the user's do not change which cases there are."""
+        """Our own result, under fixed limits so that the user's do not change the cases."""
         options = {"method": method, "alternative": alternative or self.alternative}
         with limits(seconds=CASE_SECONDS, memory=DEFAULT_BYTES):
             if self.count > 1:
@@ -73,7 +76,10 @@ class Question:
 
     def _answered(self) -> Iterator["Truth"]:
         has_exact = self.count > 1 or self.statistic.name in ("ks", "zk")
-        for case in filter(self._admits, cases_for(self.count, self.statistic.name == "ks")):
+        largest = min(
+            self.max_size or math.inf, math.inf if self.statistic.name == "ks" else LARGEST
+        )
+        for case in filter(self._admits, cases_for(self.count, largest)):
             try:
                 result = self.test(case, "exact" if has_exact else "numerical")
             except (TooLargeError, InputError):
