@@ -30,9 +30,10 @@ def test_r_reads_every_table_with_no_options():
 @pytest.mark.parametrize(("name", "two_sided"), [("ks", "TRUE"), ("ks-one-sided", "FALSE")])
 def test_ks_sizes_match_r(name, two_sided):
     rows = pd.read_csv(es.table_path(name)).query("attainable").sample(300, random_state=1)
+    # R 4.2 ignores `two.sided` unless it is given the pooled data `z`.
     script = (
-        "t <- read.csv(file('stdin')); for (i in seq_len(nrow(t))) with(t[i, ], cat(sprintf('%.15g',"
-        f"1 - psmirnov(value, c(n, m), two.sided = {two_sided})), ''))"
+        "t <- read.csv(file('stdin')); for (i in seq_len(nrow(t))) with(t[i, ], cat(format("
+        f"1 - psmirnov(value, c(n, m), z = 1:(n + m), two.sided = {two_sided}), digits = 15), ''))"
     )
     sizes = list(map(float, in_r(script, given=rows.to_csv())))
     assert sizes == pytest.approx(list(rows["size"]), rel=1e-8, abs=1e-12)
