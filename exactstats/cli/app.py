@@ -73,7 +73,7 @@ def _exactstats(
     ] = None,
     max_memory: Annotated[
         str | None,
-        typer.Option(metavar="SIZE", help="Refuse work estimated to need more memory (6GB)."),
+        typer.Option(metavar="SIZE", help="Refuse work estimated to need more memory (8GB)."),
     ] = None,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
 ) -> None:
@@ -92,7 +92,7 @@ def _exactstats(
 def _bytes(text: str) -> float:
     size = re.fullmatch(r"(\d+\.?\d*(?:e\+?\d+)?|inf) ?([kmgt]?)(i?)b?", text.strip().lower())
     if size is None or not float(size[1]) > 0:
-        raise InputError(f"--max-memory {text!r} is not a size, such as 500MB, 16GB or 16e9")
+        raise InputError(f"--max-memory {text!r} is not a size, such as 500MB, 18GB or 16e9")
     unit = _BYTES[size[2]]
     return float(size[1]) * (1024.0 ** round(math.log(unit, 1000)) if size[3] else unit)
 

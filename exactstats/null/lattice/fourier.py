@@ -23,8 +23,8 @@ DEPTH = 27.0
 ABSOLUTE_GOAL, RELATIVE_GOAL = 1e-9, 1e-6
 FEWEST_TERMS, MOST_TERMS = 4 * GROUP, 1 << 15
 # A long tie block makes the transform die away and then revive, so with ties the series takes at
-# least the terms that fit this time.
-TIED_SECONDS = 0.15
+# least the terms that fit this time, and as many probes past them, down to 2% apart.
+TIED_SECONDS, MOST_PROBE_GROUPS = 0.15, 24
 # The terms left out behave like noise about as strong as the last ones kept. Their measured
 # strength is multiplied by this, which a sweep against the exact engines shows to be enough.
 SAFETY = 8.0
@@ -100,12 +100,14 @@ class Series:
             if self._transform.seconds(more) > seconds:
                 break
             self._counts.append(more)
-        self._fewest = 0
+        self._fewest, self._probe_groups = 0, 1
         if lattice.design.ties:
             quick = (
                 count for count in self._counts if self._transform.seconds(count) < TIED_SECONDS
             )
             self._fewest = max(quick, default=0)
+            affordable = int(TIED_SECONDS / self._transform.seconds(GROUP))
+            self._probe_groups = min(max(affordable, 1), MOST_PROBE_GROUPS)
         self._parts: dict[int, tuple[Floats, Array, Array]] = {}
 
     def _terms(self, value: float, first: int, stop: int) -> Array:
@@ -125,8 +127,10 @@ class Series:
         """Frequencies spread far past the series, and the squared transform there."""
         low = 8 * FEWEST_TERMS * self._step
         high = min(low * 1e6, math.pi / self._spacing if self._spacing else math.inf)
-        frequencies = np.geomspace(min(low, high / 2), high, GROUP + 1)[:-1] * 1.0123456789
-        return frequencies, abs(self._transform.at(frequencies)) ** 2
+        count = GROUP * self._probe_groups
+        frequencies = np.geomspace(min(low, high / 2), high, count + 1)[:-1] * 1.0123456789
+        values = [self._transform.at(group) for group in frequencies.reshape(-1, GROUP)]
+        return frequencies, abs(np.concatenate(values)) ** 2
 
     @cached_property
     def _comb(self) -> float:
@@ -140,7 +144,10 @@ class Series:
     def _noise(self, count: int) -> float:
         """The standard deviation of what the frequencies far past `count` add."""
         frequencies, power = self._probes
-        far = frequencies >= min(6 * count * self._step, frequencies[-4])
+        # Just past a short series lies the harmless trace of the law's edge. Past a long one, with
+        # many probes, nothing is passed over.
+        gap = 6 if self._probe_groups < 4 else 1
+        far = frequencies >= min(gap * count * self._step, frequencies[-4 * self._probe_groups])
         stretch = math.log(frequencies[1] / frequencies[0])
         # Each probe also stands for the unseen frequencies down to a sixth of its own.
         variance = (power[far] * 6 / frequencies[far]).sum() * max(stretch, 1 / far.sum())

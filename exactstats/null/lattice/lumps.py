@@ -17,7 +17,7 @@ from exactstats.statistics.linear import LinearStatistic
 from exactstats.statistics.path import PathStatistic
 
 # Changes sampled, and the bins and the oversampling of their spectrum.
-MOVES, BINS, OVERSAMPLING = 4096, 4096, 16
+MOVES, BINS, SCORE_BINS, OVERSAMPLING = 4096, 1 << 14, 1 << 17, 16
 # The changes count as aligned where they damp less than this share of what they did before.
 ALIGNED = 0.5
 # Fractions of a turn at which a law on whole numbers most often has a second comb. The transform
@@ -91,11 +91,13 @@ def hidden_teeth(statistic: PathStatistic, design: Design, spacing: float, rate:
     if len(points) == 0 or np.ptp(points) == 0:
         return Teeth(np.zeros(0), np.zeros(0))
     # Whole multiples of the spacing are binned exactly, and anything else finely.
-    width = float(np.ptp(points)) / BINS
-    exact = spacing >= width / 8
+    # The few largest changes may wrap around, so that they do not blur the usual ones.
+    usual = np.ptp(points) if linear else 16 * np.median(abs(points[points != 0]))
+    width = float(usual) / (SCORE_BINS if linear else BINS)
+    exact = spacing >= width
     width = spacing if exact else width
     bins = np.rint((points - (points.min() if linear else 0)) / width).astype(np.int64)
-    length = OVERSAMPLING << int(np.ptp(bins)).bit_length()
+    length = OVERSAMPLING << int(usual / width - 1).bit_length()
     spectrum = np.fft.rfft(np.bincount(bins % length, weights, length))
     # Scores need only agree with each other, since n of them are always drawn; changes with 0.
     aligned = (abs(spectrum) if linear else spectrum.real)[
@@ -110,9 +112,7 @@ def hidden_teeth(statistic: PathStatistic, design: Design, spacing: float, rate:
         before = np.maximum.accumulate(damping)[peaks]
         peaks = peaks[(damping[peaks] < ALIGNED * before) & (before > ALIGNED * damping.max())]
     if exact:
-        measured = (abs(peaks[:, np.newaxis] - length * SIMPLE_FRACTIONS) < OVERSAMPLING).any(
-            axis=1
-        )
+        measured = (abs(peaks[:, np.newaxis] - length * SIMPLE_FRACTIONS) < 1).any(axis=1)
         peaks = peaks[~measured | (damping[peaks] < FAINT)]
     frequencies = 2 * math.pi * peaks / (length * width)
     return Teeth(frequencies, np.exp(-damping[peaks]) * 4 / frequencies)
