@@ -2,7 +2,11 @@
 
 import json
 import math
+import signal
+import subprocess
+import sys
 from dataclasses import replace
+from functools import partial
 
 import pytest
 from rpy2 import robjects
@@ -124,3 +128,20 @@ def test_r_errors_and_warnings_are_findings(capsys, tmp_path):
 def test_only_the_name_of_a_function_is_taken(capsys, name, message):
     status, _, errors = audit(capsys, "ks", "--r", name)
     assert (status, message in errors) == (2, True)
+
+
+@pytest.mark.parametrize("work", ["Sys.sleep(20)", "for (i in 1:5e8) i"])
+def test_ctrl_c_inside_r_stops_the_audit(tmp_path, work):
+    source = tmp_path / "slow.R"
+    source.write_text(f"test <- function(x, y) {{ cat('busy\\n'); {work}; quit(status = 9) }}\n")
+    command = [sys.executable, "-m", "exactstats", "audit", "ks", "--max-size", "2"]
+    with subprocess.Popen(
+        [*command, "--r", f"{source}::test"],
+        stderr=subprocess.PIPE,
+        text=True,
+        # A job in the background inherits an ignored SIGINT.
+        preexec_fn=partial(signal.signal, signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        assert any("busy" in line for line in process.stderr)
+        process.send_signal(signal.SIGINT)
+        assert process.wait() == 130

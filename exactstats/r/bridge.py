@@ -1,6 +1,9 @@
 """Calling R from Python. The R source here is constant: users' values go in as arguments."""
 
+import os
 import re
+import signal
+import threading
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -44,7 +47,8 @@ _GUARDED = """function(f, ...) {
             warned <<- c(warned, conditionMessage(w))
             invokeRestart("muffleWarning")
         }),
-        error = function(e) list(error = conditionMessage(e))
+        error = function(e) list(error = conditionMessage(e)),
+        interrupt = function(i) list(interrupted = TRUE)
     )
     c(outcome, list(warned = warned))
 }"""
@@ -121,10 +125,36 @@ def to_htest(result: Result) -> Any:
         return _htest(robjects, Htest.of(result))
 
 
+@contextmanager
+def _interruptible() -> Iterator[None]:
+    """Hand Ctrl-C to R. Python would raise it inside one of R's callbacks, which drops it."""
+    if os.name != "posix" or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    library, pressed = import_module("rpy2.rinterface_lib.openrlib").rlib, threading.Event()
+
+    def pass_on(*_: object) -> None:
+        pressed.set()
+        library.R_interrupts_pending = 1
+
+    before = signal.signal(signal.SIGINT, pass_on)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before or signal.default_int_handler)
+        if pressed.is_set():
+            library.R_interrupts_pending = 0
+            raise KeyboardInterrupt
+
+
 def _guarded(robjects: Any, function: Any, *arguments: Any) -> Any:
-    outcome = robjects.r(_GUARDED)(function, *arguments)
+    guard = robjects.r(_GUARDED)
+    with _interruptible():
+        outcome = guard(function, *arguments)
     for message in outcome.rx2("warned"):
         warnings.warn(message, stacklevel=2)
+    if "interrupted" in list(outcome.names):
+        raise KeyboardInterrupt
     if "error" in list(outcome.names):
         raise RError(outcome.rx2("error")[0])
     return outcome.rx2("value")

@@ -41,11 +41,16 @@ class Answer:
         if isinstance(value, np.ndarray) and value.size == 1:
             value = value.item()
         if isinstance(value, bool) or not isinstance(value, Real | Decimal):
-            shown = " ".join(repr(value).split())[:80]
-            return cls(None, f"returned {shown}, which is no number and has no pvalue")
+            return cls(None, f"returned {_shown(value)}, which is no number and has no pvalue")
         if not math.isfinite(value):
             return cls(None, f"returned {float(value)}", warning=warning)
         return cls(float(value), warning=warning)
+
+
+def _shown(value: Any) -> str:
+    if type(value).__module__.startswith("rpy2."):
+        return f"an R {'NULL' if type(value).__name__ == 'NULLType' else value.rclass[0]}"
+    return " ".join(repr(value).split())[:80]
 
 
 def _inner(returned: Any) -> Any:

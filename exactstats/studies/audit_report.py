@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from exactstats.results import Report
 from exactstats.studies.audit_answers import FALSE_ALARM, Standard, Trial
-from exactstats.studies.audit_cases import Samples
+from exactstats.studies.audit_cases import Case, Samples
 from exactstats.studies.audit_causes import EXPLANATIONS, causes_of
 
 ALPHA = 0.05
@@ -93,7 +93,7 @@ class Audit(Report):
     n_cases, n_failed : int
         How many cases were tried, and how many were wrong.
     largest_sizes : tuple of int
-        The largest design that was tried.
+        The largest untied design that was tried, by its smallest sample.
     max_absolute_error, max_relative_error : float or None
         Over all the cases for which the function gave a number.
     true_sizes : tuple of TrueSize
@@ -196,6 +196,11 @@ def _rejected(pvalues: Sequence[float], weights: Sequence[int]) -> float:
     return sum(weight for pvalue, weight in pairs if pvalue <= ALPHA) / sum(weights)
 
 
+def _reach(case: Case) -> tuple[bool, int, int]:
+    """Heavy ties and one tiny sample are in reach at any size, and so say little about it."""
+    return not case.tied, min(case.sizes), sum(case.sizes)
+
+
 def report_of(trials: Sequence[Trial], standard: Standard) -> Audit:
     """The report on trials that are in order of size."""
     question, (absolute, relative) = trials[0].truth.question, _largest_errors(trials)
@@ -207,7 +212,7 @@ def report_of(trials: Sequence[Trial], standard: Standard) -> Audit:
         passed=not findings,
         n_cases=len(trials),
         n_failed=sum(finding.n_cases for finding in findings),
-        largest_sizes=trials[-1].truth.case.sizes,
+        largest_sizes=max((trial.truth.case for trial in trials), key=_reach).sizes,
         tolerance=standard.relative,
         absolute_tolerance=standard.absolute,
         n_resamples=standard.n_resamples,

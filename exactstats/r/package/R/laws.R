@@ -28,7 +28,8 @@ critical_value <- function(statistic, sizes, alpha = 0.05, ...) {
     rows <- seeded(function(seed) in_python("critical", c(design, seed = seed)),
                    function(rows) !is.null(unlist(lapply(rows, `[[`, "seed"))))
     column <- function(name) {
-        blank <- if (name %in% c("rejects", "fraction", "method", "source")) NA_character_ else NA_real_
+        is_text <- name %in% c("rejects", "fraction", "method", "source")
+        blank <- if (is_text) NA_character_ else NA_real_
         vapply(rows, function(row) if (is.null(row[[name]])) blank else row[[name]], blank)
     }
     as.data.frame(sapply(names(rows[[1L]]), column, simplify = FALSE))
@@ -72,8 +73,9 @@ table_names <- function() as.character(in_python("table_names"))
 
 critical_table <- function(name) {
     path <- in_python("table_path", list(name = name))
-    # Some of these whole numbers are too long for a double.
-    long <- intersect(c("numerator", "denominator"), names(utils::read.csv(path, nrows = 1L)))
-    utils::read.csv(path, na.strings = "",
-                    colClasses = stats::setNames(rep("character", length(long)), long))
+    # Some of the whole numbers are too long for a double, and a column of blanks is not logical.
+    classes <- c(numerator = "character", denominator = "character", value = "numeric",
+                 error = "numeric", size_low = "numeric", size_high = "numeric")
+    present <- names(classes) %in% names(utils::read.csv(path, nrows = 1L))
+    utils::read.csv(path, na.strings = "", colClasses = classes[present])
 }

@@ -137,6 +137,11 @@ stopifnot(
     refused(critical_table("lepag"), "did you mean")
 )
 
+for (name in table_names()) {
+    table <- critical_table(name)
+    stopifnot(nrow(table) > 0L, is.double(table$value), is.double(table$size_low))
+}
+
 # Errors.
 options(exactstats.max_seconds = 1e-9)
 stopifnot(
