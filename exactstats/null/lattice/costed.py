@@ -24,6 +24,8 @@ SECONDS_PER_EDGE = 90e-9
 SECONDS_PER_SAMPLE = 30e-9
 BYTES_PER_EDGE = 56
 BYTES_PER_NODE = 64
+# Planning a convolution or a split takes this much more per edge.
+PLANNING = Work(500e-9, 110)
 # Up to this many edges, leaving out the unlikely ones saves nothing worth a second attempt.
 SMALL_LATTICE = 200_000
 
@@ -154,7 +156,11 @@ class Lattices:
     def at(self, depth: float, method: str) -> Costed:
         """The lattice of this depth, with its costs."""
         if depth not in self._built:
-            self.require(self.work(depth), method)
+            work, edges = self.work(depth), self.size(depth).edges
+            if self.statistic.reducer == "sum" and method in ("exact", "bounded"):
+                planning = edges * PLANNING.seconds, edges * PLANNING.bytes
+                work = Work(work.seconds + planning[0], work.bytes + planning[1])
+            self.require(work, method)
             lattice = build(self.design, depth, self.size(depth))
             cost = np.empty(lattice.edges)
             length = max(int(CHUNK / len(self.design.sizes) / self._visits**0.5), 1)

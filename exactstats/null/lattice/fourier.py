@@ -50,11 +50,15 @@ def _filters(count: int) -> Array:
 
 @dataclass(frozen=True)
 class Extent:
-    """Where a sum lies: from `least` to `most`, on multiples of `spacing` if that is not 0."""
+    """Where a sum lies: from `least` to `most`, on multiples of `spacing` if that is not 0.
+
+    For a sum of scores, `combs_known`: the scores themselves bound the transform everywhere.
+    """
 
     least: float
     most: float
     spacing: float
+    combs_known: bool
 
 
 @dataclass(frozen=True)
@@ -107,7 +111,7 @@ class Series:
             )
             self._fewest = max(quick, default=0)
             affordable = int(TIED_SECONDS / self._transform.seconds(GROUP))
-            self._probe_groups = min(max(affordable, 1), MOST_PROBE_GROUPS)
+            self._probe_groups = 1 if extent.combs_known else min(affordable + 1, MOST_PROBE_GROUPS)
         self._parts: dict[int, tuple[Floats, Array, Array]] = {}
 
     def _terms(self, value: float, first: int, stop: int) -> Array:

@@ -114,5 +114,8 @@ def hidden_teeth(statistic: PathStatistic, design: Design, spacing: float, rate:
     if exact:
         measured = (abs(peaks[:, np.newaxis] - length * SIMPLE_FRACTIONS) < 1).any(axis=1)
         peaks = peaks[~measured | (damping[peaks] < FAINT)]
+    if linear:
+        # Each value's factor is sqrt(1 - 2 d) for its part d of the damping; then Jensen applies.
+        damping = -design.total / 2 * np.log1p(-2 * damping / design.total)
     frequencies = 2 * math.pi * peaks / (length * width)
     return Teeth(frequencies, np.exp(-damping[peaks]) * 4 / frequencies)

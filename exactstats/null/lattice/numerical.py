@@ -14,6 +14,7 @@ from exactstats.null.lattice.costed import Costed, Lattices
 from exactstats.null.lattice.fourier import MOST_TERMS, Extent, Series
 from exactstats.null.lattice.lumps import Teeth, hidden_teeth
 from exactstats.null.law import Cut, Law, Tail
+from exactstats.statistics.linear import LinearStatistic
 
 METHOD = "numerical"
 # What one series may spend on its frequencies. It is the same whoever asks, so that the answer is.
@@ -83,11 +84,13 @@ class _Upper:
         """The tail and its error, both over exp(scale), and that scale."""
         law = self._law
         if rung not in self._series:
-            extent, rate = Extent(self.least, self.most, law.spacing), self._ladder[rung].rate
+            statistic, rate = law.costed.statistic, self._ladder[rung].rate
+            linear = isinstance(statistic, LinearStatistic)
+            extent = Extent(self.least, self.most, law.spacing, combs_known=linear)
             self._series[rung] = Series(
                 self._lattice, self._cost, rate, extent, SERIES_SECONDS, law.most_terms
             )
-            design, statistic = self._lattice.design, law.costed.statistic
+            design = self._lattice.design
             self._teeth[rung] = hidden_teeth(statistic, design, law.spacing, self._sign * rate)
         series = self._series[rung]
         scale = series.tilt.log_bound(value)
