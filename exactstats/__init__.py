@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from exactstats.results import Result as Result
     from exactstats.statistics.cressie_read import cressie_read as cressie_read
     from exactstats.statistics.path import PathStatistic as PathStatistic
-    from exactstats.statistics.path import Step as Step
+    from exactstats.statistics.step import Step as Step
     from exactstats.studies.audit import audit as audit
     from exactstats.studies.audit_report import Audit as Audit
     from exactstats.studies.power import power as power
@@ -45,7 +45,7 @@ _HOMES = {
     "NullDistribution": "null.distribution",
     "VDistribution": "null.one_sample.v_family",
     "PathStatistic": "statistics.path",
-    "Step": "statistics.path",
+    "Step": "statistics.step",
     "cressie_read": "statistics.cressie_read",
     "two_sample": "procedures.compare",
     "k_sample": "procedures.compare",

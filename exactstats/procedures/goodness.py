@@ -14,6 +14,7 @@ from exactstats.null.law import Tail
 from exactstats.procedures.hypothesised import Continuous, Discrete, null_of
 from exactstats.results import Result
 from exactstats.samples import measure
+from exactstats.statistics.base import Statistic
 from exactstats.statistics.goodness import GoodnessStatistic, Uniforms
 from exactstats.statistics.registry import resolve
 
@@ -25,7 +26,7 @@ CORNER = 1e-6
 def goodness_of_fit(
     x: Any,
     dist: Any,
-    statistic: str = "ad",
+    statistic: str | Statistic = "ad",
     *,
     alternative: str = "two-sided",
     method: str = "auto",
@@ -90,7 +91,7 @@ def goodness_of_fit(
 
 def normality(
     x: Any,
-    statistic: str = "za",
+    statistic: str | Statistic = "za",
     *,
     alternative: str = "two-sided",
     method: str = "auto",
@@ -148,7 +149,7 @@ def normality(
     )
 
 
-def _resolve(statistic: str, design: Design) -> GoodnessStatistic:
+def _resolve(statistic: str | Statistic, design: Design) -> GoodnessStatistic:
     chosen = resolve(statistic, design)
     if not isinstance(chosen, GoodnessStatistic):
         raise InputError(f"{chosen.name!r} compares samples; it is not defined for one")

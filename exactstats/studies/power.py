@@ -5,6 +5,7 @@ import time
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from fractions import Fraction
 from numbers import Real
 from typing import Any
 
@@ -56,7 +57,7 @@ def power(
     distributions: Any,
     sizes: Sequence[int] | Sequence[Sequence[int]],
     *,
-    alpha: float = 0.05,
+    alpha: float | Fraction = 0.05,
     n_trials: int = 1000,
     null: Any = None,
     alternative: str = "two-sided",

@@ -90,7 +90,7 @@ class SharedPermutations:
         certain: Array = resamples - within <= most_hits
         rejected = int(certain.sum())
         if self.options.break_ties:
-            for trial in np.flatnonzero(~certain & (beyond <= most_hits)):
+            for trial in np.flatnonzero(~certain & (beyond <= most_hits)).tolist():
                 tally = Tally(int(above[trial]), int(below[trial]), resamples)
                 tail = tally.tail((side,), replace(self.options, seed=seeds[trial]))
                 rejected += tail.probability <= float(self.alpha)
