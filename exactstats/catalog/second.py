@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from exactstats.budget import auto_limit, limits
 from exactstats.design import Design, Options
+from exactstats.engines.joint.base import JointEngine
 from exactstats.engines.joint.dense import DenseEngine
 from exactstats.engines.joint.halves import HalvesEngine
 from exactstats.engines.joint.listing import ListingEngine
@@ -33,6 +34,11 @@ MOST_REPLICATES = 400_000
 FALSE_ALARM = 1e-9
 # What a second deterministic engine may take for one law; past it, a simulation is used.
 SECOND_SECONDS = 2.0
+JOINT_ENGINES: dict[str, type[JointEngine]] = {
+    "convolution": DenseEngine,
+    "halves": HalvesEngine,
+    "enumeration": ListingEngine,
+}
 
 Doubts = list[tuple[CriticalValue, str]]
 
@@ -41,8 +47,7 @@ def _deterministic(statistic: Statistic, design: Design, method: str) -> tuple[s
     if isinstance(statistic, QuadraticStatistic) and method == "exact":
         form = statistic.form(design)
         first = type(exact_engine(form.sums, "exact", 3, statistic.name))
-        kinds = {"convolution": DenseEngine, "halves": HalvesEngine, "enumeration": ListingEngine}
-        for name, kind in kinds.items():
+        for name, kind in JOINT_ENGINES.items():
             if kind is not first and kind(form.sums).work(3).within(auto_limit()):
                 return name, QuadraticLaw(form, kind(form.sums), statistic.name)
     if not isinstance(statistic, PathStatistic) or design.population:
