@@ -51,6 +51,16 @@ def test_a_step_cost_gets_every_engine(method):
     assert low <= es.two_sample(X, Y, mine, method="exact").pvalue <= high < low + 0.02
 
 
+@pytest.mark.parametrize("power", [1, 2])
+@pytest.mark.parametrize("sizes", [(14, 14), (9, 21), (17, 18)])
+def test_inversion_finds_an_undeclared_denominator(sizes, power):
+    mine = es.PathStatistic("power", lambda step: area(step) ** power)
+    x, y = (np.random.default_rng(n).normal(0.8 * i, size=n) for i, n in enumerate(sizes))
+    exact = es.two_sample(x, y, mine, method="exact").pvalue
+    low, high = es.two_sample(x, y, mine, method="numerical").bounds
+    assert low <= exact <= high < low + 1e-8
+
+
 def test_a_denominator_gives_fractions():
     mine = es.PathStatistic("area", area, denominator=lambda design: math.prod(design.sizes))
     assert es.two_sample([1, 2, 4], [3, 5], mine).exact_statistic == Fraction(5, 3)

@@ -1,7 +1,7 @@
 """A statistic's costs on the lattice of a design, in floats and in ticks."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
@@ -28,6 +28,8 @@ BYTES_PER_NODE = 64
 PLANNING = Work(500e-9, 110)
 # Up to this many edges, leaving out the unlikely ones saves nothing worth a second attempt.
 SMALL_LATTICE = 200_000
+# Up to this size, a cost that is not whole passes for whole less than once in 10,000 times.
+PLAINLY_WHOLE = 1e10
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,6 +101,28 @@ class Costed:
         return Sums.of(self.lattice, excess // spacing), Ruler(
             unit * spacing, True, unit * sums.least
         )
+
+    def with_denominator(self) -> "Costed":
+        """These costs with a denominator that they plainly have, where none was declared.
+
+        A user's cost such as abs(F - G) puts the sums on a comb, which inversion must know about.
+        """
+        if self.statistic.denominator:
+            return self
+        design, largest = self.lattice.design, float(abs(self.cost).max())
+        base = math.lcm(*design.sizes, design.total) * 2
+
+        def clears(factor: int, cost: Floats) -> bool:
+            scaled = cost * float(factor)
+            return bool((abs(scaled - np.rint(scaled)) <= ROUNDING * factor * largest).all())
+
+        for factor in (base, base**2):
+            plain = largest > 0 and factor < PLAINLY_WHOLE / largest
+            if plain and clears(factor, self.cost[:CHUNK]) and clears(factor, self.cost):
+                break
+        else:
+            return self
+        return replace(self, statistic=replace(self.statistic, denominator=lambda _: factor))
 
     @cached_property
     def moments(self) -> Tilt:

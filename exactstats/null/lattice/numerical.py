@@ -123,6 +123,7 @@ class InvertedLaw(Law):
     method = METHOD
 
     def __init__(self, lattices: Lattices, costed: Costed, most_terms: int = MOST_TERMS) -> None:
+        costed = costed.with_denominator()
         self._lattices, self.costed, self.most_terms = lattices, costed, most_terms
         self._sums, self._ruler = costed.sums
         self._uppers: dict[Side, _Upper] = {}
