@@ -3,6 +3,7 @@
 import ast
 import doctest
 import inspect
+import os
 import re
 from pathlib import Path
 
@@ -22,6 +23,8 @@ def name_of(page):
 @pytest.mark.parametrize("page", [page for page in PAGES if ">>>" in page.read_text()], ids=name_of)
 def test_examples(page, monkeypatch):
     monkeypatch.chdir(ROOT)
+    # Importing rpy2 changes this, and the processes of later tests must not inherit the change.
+    monkeypatch.setenv("LD_LIBRARY_PATH", os.environ.get("LD_LIBRARY_PATH", ""))
     text = page.read_text()
     source = "\n".join(re.findall(r"^```pycon\n(.*?)^```", text, re.MULTILINE | re.DOTALL))
     examples = doctest.DocTestParser().get_doctest(source, {}, page.name, str(page), 0)

@@ -7,14 +7,14 @@ import subprocess
 import sys
 from dataclasses import replace
 from functools import partial
+from importlib import import_module
 
 import pytest
-from rpy2 import robjects
-from rpy2.robjects import numpy2ri
 
 import exactstats as es
 from exactstats.cli import main
 from validation.peers.faults import SEEN, installed
+from validation.peers.r import robjects
 
 X, Y = [1, 2, 2, 3, 5], [2, 3, 3, 4, 6, 6]
 
@@ -35,7 +35,7 @@ def test_a_result_becomes_an_htest():
 
 def test_components_seeds_and_underflow_survive():
     result = es.location_scale(X, Y, method="monte-carlo", rng=2**53 - 1)
-    with (robjects.default_converter + numpy2ri.converter).context():
+    with (robjects.default_converter + import_module("rpy2.robjects.numpy2ri").converter).context():
         htest = result.to_r()
     assert htest.rx2("seed")[0] == 2**53 - 1
     assert list(htest.rx2("bounds")) == list(result.bounds)
@@ -128,6 +128,18 @@ def test_r_errors_and_warnings_are_findings(capsys, tmp_path):
 def test_only_the_name_of_a_function_is_taken(capsys, name, message):
     status, _, errors = audit(capsys, "ks", "--r", name)
     assert (status, message in errors) == (2, True)
+
+
+@pytest.mark.parametrize("path", [None, "mine"])
+def test_starting_r_leaves_the_library_path_of_child_processes(path, monkeypatch):
+    monkeypatch.delenv("LD_LIBRARY_PATH", raising=False)
+    if path:
+        monkeypatch.setenv("LD_LIBRARY_PATH", path)
+    script = (
+        "import os, exactstats as es; es.pvalue('ks', (3, 3), 1).to_r();"
+        "print(os.environ.get('LD_LIBRARY_PATH'))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == f"{path}\n"
 
 
 @pytest.mark.parametrize("work", ["Sys.sleep(20)", "for (i in 1:5e8) i"])

@@ -4,10 +4,10 @@ import datetime as dt
 
 import numpy as np
 import pytest
-from rpy2 import robjects
 
 from exactstats import InputError
 from exactstats.samples import pool
+from validation.peers.r import robjects
 
 
 def pooled(x, y, nan_policy="omit"):

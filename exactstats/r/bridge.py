@@ -62,6 +62,21 @@ class RError(RuntimeError):
     """An R function stopped."""
 
 
+@contextmanager
+def _library_path_kept() -> Iterator[None]:
+    """Undo rpy2's change to LD_LIBRARY_PATH, which only child processes would see.
+
+    It puts the system's folders first, so a worker process could load another Python's library.
+    """
+    before = os.environ.get("LD_LIBRARY_PATH")
+    try:
+        yield
+    finally:
+        os.environ.pop("LD_LIBRARY_PATH", None)
+        if before is not None:
+            os.environ["LD_LIBRARY_PATH"] = before
+
+
 def load_r(purpose: str) -> Any:
     """``rpy2.robjects``, or an error that says what `purpose` lacks."""
     try:
@@ -72,7 +87,8 @@ def load_r(purpose: str) -> Any:
     if not home or not Path(home).is_dir():
         raise MissingRError(f"{purpose} needs R, which was not found; {INSTALL_R}")
     try:
-        return import_module("rpy2.robjects")
+        with _library_path_kept():
+            return import_module("rpy2.robjects")
     except Exception as error:
         # A mismatch of rpy2 and R shows as any of several errors, from deep inside cffi.
         raise MissingRError(

@@ -58,7 +58,8 @@ def test_a_look_up_equals_the_computation(statistic, sizes, options, alpha):
     assert (found.source, fresh.source) == ("table", "computed")
     # Quantiles found by quadrature, and irrational values, may move a little between machines.
     close = 1e-7 if len(sizes) == 1 else 1e-13
-    assert (found.value, found.size) == pytest.approx((fresh.value, fresh.size), close, abs=0)
+    assert found.size == pytest.approx(fresh.size, close, abs=0)
+    assert found.value == (None if fresh.value is None else pytest.approx(fresh.value, close, 0))
     inexact = {"value": None, "size": 0, "bounds": None, "source": ""}
     assert replace(found, **inexact) == replace(fresh, **inexact)
 
