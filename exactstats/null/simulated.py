@@ -10,7 +10,7 @@ import numpy as np
 
 from exactstats.budget import AUTO_CEILING_SECONDS, Work, auto_limit, require
 from exactstats.design import Options
-from exactstats.engines.threads import in_threads
+from exactstats.engines.threads import in_threads, thread_count
 from exactstats.kinds import Floats, Number, Side
 from exactstats.null.law import Cut, Law, Tail, slack
 
@@ -18,6 +18,8 @@ CONFIDENCE = 0.99
 # Short enough for Ctrl-C to be felt at once, long enough to hide the cost of a call.
 BATCH_SECONDS = 0.05
 MAX_BATCH = 1 << 17
+# Less work than this does not repay the start of a thread.
+THREAD_SECONDS = 0.002
 # A law that is asked about a second value keeps its sample, if that fits in 80 MB.
 MOST_KEPT = 10**7
 # The fewest resamples with which a test can reject at 5%.
@@ -71,12 +73,20 @@ class Sampler:
 
     ``draw(first, count)`` gives the replicates numbered from `first`. It is called from several
     threads, and replicate r is the same in whichever batch it falls. `noise` is the absolute
-    rounding error of a value.
+    rounding error of a value. Replicates are made in pages of `page`, and part of a page costs as
+    much as all of it.
     """
 
     draw: Callable[[int, int], Floats]
     seconds_each: float
     noise: float = 0.0
+    page: int = 1
+
+    def batch_size(self, total: int) -> int:
+        """Whole pages, few enough to be quick and to leave some of `total` for every thread."""
+        shared = max(math.ceil(total / thread_count()), THREAD_SECONDS / self.seconds_each)
+        size = int(min(shared, BATCH_SECONDS / self.seconds_each, MAX_BATCH))
+        return max(math.ceil(size / self.page), 1) * self.page
 
 
 class SimulatedLaw(Law):
@@ -90,7 +100,7 @@ class SimulatedLaw(Law):
 
     def _batches(self) -> Iterator[Floats]:
         total = self._options.resamples
-        size = min(max(int(BATCH_SECONDS / self._sampler.seconds_each), 1), MAX_BATCH)
+        size = self._sampler.batch_size(total)
         return in_threads(
             lambda first: self._sampler.draw(first, min(size, total - first)),
             range(0, total, size),

@@ -69,6 +69,6 @@ CASES = [
         partial(_read, MILLION),
         "our own time for 1,000,000, times 10",
         peer_scale=10,
-        speedup=1 / LINEAR_WITHIN,
+        speedup=round(1 / LINEAR_WITHIN, 2),
     ),
 ]

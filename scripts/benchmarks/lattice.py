@@ -1,6 +1,7 @@
 """Two- and k-sample rank tests against SciPy, kSamples and coin."""
 
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 
 import numpy as np
@@ -39,6 +40,12 @@ def ours(name, sizes, decimals=None, **options):
 
 def scipy(function, name, sizes, **options):
     return lambda: function(*data(name, sizes), **options)
+
+
+def scipy_wilcoxon():
+    # SciPy keeps the last null law in each thread, so only a new thread computes it.
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(stats.mannwhitneyu, *data("wilcoxon", (400, 400)), method="exact").result()
 
 
 def scipy_permuted_ad():
@@ -94,7 +101,7 @@ CASES = [
     ),
     *(
         Case(
-            label("ks", KS, f", rounded to {decimals} decimals"),
+            label("ks", KS, f", rounded to {10.0**-decimals:g}"),
             ours("ks", KS, decimals, method="exact"),
             ours("ks", KS, method="exact"),
             "ours, untied",
@@ -131,7 +138,7 @@ CASES = [
         "wilcoxon",
         (400, 400),
         "exact",
-        peer=scipy(stats.mannwhitneyu, "wilcoxon", (400, 400), method="exact"),
+        peer=scipy_wilcoxon,
         peer_name="SciPy",
         speedup=5,
     ),

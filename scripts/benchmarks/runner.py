@@ -17,8 +17,8 @@ from pathlib import Path
 AREAS = ["lattice", "auto", "one_sample", "joint", "permutation", "tables", "commands"]
 PAGE = Path(__file__).parents[2] / "docs" / "benchmarks.md"
 MARK = "<!-- scripts/benchmark --write replaces everything below this line -->\n"
-# Work is repeated for about this long. After a longer first call, warming up changes nothing much.
-REPEAT_SECONDS, LONG_SECONDS = 1.5, 15.0
+# Work is repeated for about this long: several calls, for a median, of all but the slowest.
+REPEAT_SECONDS = 4.0
 
 
 def cases(area):
@@ -26,14 +26,12 @@ def cases(area):
 
 
 def timed(work):
-    """The median wall time of the calls after the first, and the last outcome."""
+    """The median wall time of the calls after the first (which makes the data), and an outcome."""
     times = []
     while len(times) < 2 or (sum(times[1:]) < REPEAT_SECONDS and len(times) < 200):
         start = time.perf_counter()
         outcome = work()
         times.append(time.perf_counter() - start)
-        if times[0] > LONG_SECONDS:
-            return times[0], outcome
     return statistics.median(times[1:]), outcome
 
 

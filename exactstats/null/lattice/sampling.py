@@ -132,7 +132,7 @@ def _by_blocks(statistic: PathStatistic, design: Design, seed: int) -> Sampler:
         values = np.concatenate([statistic.along(page(number), design) for number in pages])
         return values[first % rows :][:count]
 
-    return Sampler(draw, math.prod(shape) * (200e-9 + 40e-6 / rows))
+    return Sampler(draw, math.prod(shape) * (200e-9 + 40e-6 / rows), page=rows)
 
 
 def _population_gap(
