@@ -53,7 +53,8 @@ def _sweep(
     n: int,
     m: int,
     cuts: Ints,
-    walls: Ints,
+    lower: Ints,
+    upper: Ints,
     middle: bool,
     reach: float,
     mantissas: Floats,
@@ -88,7 +89,7 @@ def _sweep(
         _advance(q[1 - row, low : high + 2], q[row, low + 1 : high + 2], low, 1 / k)
         cells += high - low + 500
         for side in range(2 if k == start + t else 0):
-            wall = walls[side, b]
+            wall = upper[b] if side else lower[b]
             if side == 0:
                 first = low if left else least
                 last = (
@@ -211,10 +212,10 @@ class Corridor:
         (n, m), total = self.design.sizes, self.design.total
         q, state, tail = np.zeros((3, n + 4)), np.zeros(10, dtype=np.int64), np.zeros(2)
         reach = REACH + math.log(total) - max(self._log_floor, -1e18)
-        walls, table = np.stack((self.low, self.high)), factorials(total)
+        walls, table = (self.low, self.high), factorials(total)
         with progress("Computing", total) as advance:
             while (done := int(state[0])) < total:
-                _sweep(n, m, self.design.cuts, walls, self.middle, reach, *table, q, state, tail)
+                _sweep(n, m, self.design.cuts, *walls, self.middle, reach, *table, q, state, tail)
                 advance(state[0] - done)
         return float(tail[0]), int(tail[1])
 

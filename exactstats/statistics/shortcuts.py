@@ -66,7 +66,7 @@ class Valley:
         least, greatest = self.positions(design)
         if self.closed_form:
             low, high = self.closed_form(design, threshold)
-            return np.maximum(low, least), np.minimum(high, greatest)
+            return np.maximum(low, least, out=least), np.minimum(high, greatest, out=greatest)
         centre = self._span(design) * (1 + self.middle) * design.sizes[0] / design.total
         floor = np.floor(centre).astype(np.int64)
 

@@ -9,6 +9,7 @@ from scipy.special import digamma, erfc, polygamma
 
 from exactstats.engines import order_sums
 from exactstats.engines.order_sums import LANES, Costs, Mesh
+from exactstats.engines.threads import in_threads
 from exactstats.kinds import Array, Floats
 from exactstats.progress import progress
 
@@ -120,6 +121,19 @@ class WatsonTransform(Transform):
     def _sweeps(self, line: Line) -> float:
         return 2 + math.sqrt(self.n) / self._stride(line)
 
+    def _shifted(
+        self, line: Line, count: int, shift: int, firsts: list[int]
+    ) -> list[tuple[int, tuple[float, Array]]]:
+        """The transform of one shifted sum, in the lanes from each of `firsts`."""
+        pair = [_squares(self.n, way * shift) for way in (1, -1)]
+        meshed = [(costs, _mesh(costs, line, count)) for costs in pair]
+        halves = in_threads(
+            lambda job: order_sums.sweep(*job[0], line.tilt, job[1] * line.spacing, line.spacing),
+            [(half, first) for first in firsts for half in meshed],
+            "Transforming",
+        )
+        return list(zip(firsts, map(order_sums.join, halves, halves), strict=True))
+
     def _values(self, line: Line, count: int, advance: Advance) -> tuple[float, Array]:
         scale, total = super()._values(line, count, advance)
         s = line.tilt + 1j * line.spacing * np.arange(count)
@@ -128,14 +142,8 @@ class WatsonTransform(Transform):
         firsts, shift = list(range(0, count, LANES)), 0
         while firsts:
             shift += self._stride(line)
-            pair = [_squares(self.n, way * shift) for way in (1, -1)]
-            meshes = [_mesh(costs, line, count) for costs in pair]
-            for first in tuple(firsts):
-                halves = (
-                    order_sums.sweep(costs, mesh, line.tilt, first * line.spacing, line.spacing)
-                    for costs, mesh in zip(pair, meshes, strict=True)
-                )
-                term = _rescaled(order_sums.join(*halves), scale)
+            for first, block in self._shifted(line, count, shift, firsts):
+                term = _rescaled(block, scale)
                 total[first : first + LANES] += 2 * term
                 advance(LANES)
                 if (np.abs(term) <= negligible[first : first + LANES]).all():

@@ -11,6 +11,7 @@ from scipy import stats
 import exactstats as es
 from exactstats.design import Design
 from exactstats.engines.streams import key_of
+from exactstats.null import simulated
 from exactstats.null.lattice import bounded, sampling
 from exactstats.statistics.registry import TWO_SAMPLE
 from tests import oracle
@@ -196,6 +197,15 @@ def test_a_seed_gives_one_answer_for_any_number_of_threads(name, sizes, grain, m
     assert results[0] == results[1]
     fresh = es.k_sample(groups, name, method="monte-carlo")
     assert es.k_sample(groups, name, method="monte-carlo", rng=fresh.seed) == fresh
+
+
+def test_no_page_of_long_tie_blocks_is_drawn_twice(monkeypatch):
+    pages, make = [], np.random.default_rng
+    groups = [np.arange(2_000) % 20] * 20
+    monkeypatch.setattr(simulated, "BATCH_SECONDS", 0.01)
+    monkeypatch.setattr(np.random, "default_rng", lambda seed: pages.append(seed) or make(seed))
+    es.k_sample(groups, "ks", method="monte-carlo", n_resamples=3 * sampling.BLOCK_ROWS, rng=7)
+    assert sorted(page for page in pages if isinstance(page, list)) == [[7, 0], [7, 1], [7, 2]]
 
 
 def test_memory_does_not_grow_with_the_resamples():
