@@ -9,7 +9,7 @@ from scripts.benchmarks.case import Case
 
 # "A few seconds", and "about 10 s and under 2 GB".
 FEW_SECONDS = 5
-AUTO = {"seconds": 12, "megabytes": 2000}
+AUTO = {"seconds": 10, "megabytes": 2000}
 
 
 @cache
