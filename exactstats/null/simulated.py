@@ -82,11 +82,20 @@ class Sampler:
     noise: float = 0.0
     page: int = 1
 
-    def batch_size(self, total: int) -> int:
+    def _batch_size(self, total: int) -> int:
         """Whole pages, few enough to be quick and to leave some of `total` for every thread."""
         shared = max(math.ceil(total / thread_count()), THREAD_SECONDS / self.seconds_each)
         size = int(min(shared, BATCH_SECONDS / self.seconds_each, MAX_BATCH))
         return max(math.ceil(size / self.page), 1) * self.page
+
+    def batches(self, total: int) -> Iterator[Floats]:
+        """The first `total` replicates in order, drawn on all threads."""
+        size = self._batch_size(total)
+        return in_threads(
+            lambda first: self.draw(first, min(size, total - first)),
+            range(0, total, size),
+            "Resampling",
+        )
 
 
 class SimulatedLaw(Law):
@@ -98,20 +107,11 @@ class SimulatedLaw(Law):
         self._sampler, self._options = sampler, options
         self._counted: tuple[float, int, int] | None = None
 
-    def _batches(self) -> Iterator[Floats]:
-        total = self._options.resamples
-        size = self._sampler.batch_size(total)
-        return in_threads(
-            lambda first: self._sampler.draw(first, min(size, total - first)),
-            range(0, total, size),
-            "Resampling",
-        )
-
     @cached_property
     def _sorted(self) -> Floats:
         total = self._options.resamples
         require(Work(0, 16 * total), f"keeping {total:,} resamples", "ask for fewer")
-        values = np.concatenate(list(self._batches()))
+        values = np.concatenate(list(self._sampler.batches(total)))
         values.sort()
         return values
 
@@ -128,7 +128,7 @@ class SimulatedLaw(Law):
             _, below, above = self._counted
         else:
             below = above = 0
-            for batch in self._batches():
+            for batch in self._sampler.batches(total):
                 below += int(np.count_nonzero(batch < low))
                 above += int(np.count_nonzero(batch > high))
             self._counted = float(value), below, above

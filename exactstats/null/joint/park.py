@@ -17,20 +17,13 @@ from exactstats.budget import Work, limits, require
 from exactstats.design import Options
 from exactstats.engines.joint.base import Chunk, JointEngine, lattice_of
 from exactstats.engines.joint.sampler import SumSampler
-from exactstats.engines.threads import in_threads
 from exactstats.kinds import Array, Floats, Ints, Side
 from exactstats.null.joint.choice import exact_engine
 from exactstats.null.joint.margins import Margin, margins_of
 from exactstats.null.joint.partial import Combiner, Partial, partial_pvalues
 from exactstats.null.joint.tally import fraction_of, probability_of
 from exactstats.null.law import Tail
-from exactstats.null.simulated import (
-    BATCH_SECONDS,
-    MAX_BATCH,
-    affordable,
-    clopper_pearson,
-    monte_carlo_tail,
-)
+from exactstats.null.simulated import Sampler, affordable, clopper_pearson, monte_carlo_tail
 from exactstats.statistics.forms import ScoreSums
 
 # Combinations this close, relative to 1 plus their size, are equal: each is a sum of two functions
@@ -112,12 +105,7 @@ class ParkTest:
         options = affordable(options, source.seconds_each + RANK_SECONDS, self.task)
         total = options.resamples
         require(Work(0, RANK_BYTES * total), f"ranking {total:,} resamples", "ask for fewer")
-        size = min(max(int(BATCH_SECONDS / source.seconds_each), 1), MAX_BATCH)
-        batches = in_threads(
-            lambda first: source.draw(first, min(size, total - first)),
-            range(0, total, size),
-            "Resampling",
-        )
+        batches = Sampler(source.draw, source.seconds_each).batches(total)
         terms, tails, margins = [], [], self._cheap_margins()
         for aspect, row in enumerate(np.concatenate([observed, *batches], axis=1)):
             if margins:
