@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.special import digamma, erfc, polygamma
@@ -127,11 +128,13 @@ class WatsonTransform(Transform):
         """The transform of one shifted sum, in the lanes from each of `firsts`."""
         pair = [_squares(self.n, way * shift) for way in (1, -1)]
         meshed = [(costs, _mesh(costs, line, count)) for costs in pair]
-        halves = in_threads(
-            lambda job: order_sums.sweep(*job[0], line.tilt, job[1] * line.spacing, line.spacing),
-            [(half, first) for first in firsts for half in meshed],
-            "Transforming",
-        )
+        sweeps = [
+            partial(order_sums.sweep, costs, mesh, line.tilt, first * line.spacing, line.spacing)
+            for first in firsts
+            for costs, mesh in meshed
+        ]
+        halves = in_threads(lambda sweep: sweep(), sweeps, "Transforming")
+        # Both arguments draw on one iterator, so each join gets a half and then its mirror image.
         return list(zip(firsts, map(order_sums.join, halves, halves), strict=True))
 
     def _values(self, line: Line, count: int, advance: Advance) -> tuple[float, Array]:
