@@ -77,7 +77,8 @@ class Costed:
         return np.asarray((doubled + 1) // 2).astype(np.int64)
 
     @cached_property
-    def _measured(self) -> tuple[Ints, IntegerScale]:
+    def _measured(self) -> tuple[Ints | None, IntegerScale]:
+        """The scale, and the costs on it unless they need rational arithmetic, which is slow."""
         statistic, design = self.statistic, self.lattice.design
         reach = self._reach(abs(self.cost))
         denominator = statistic.denominator(design) if statistic.denominator else 0
@@ -90,7 +91,7 @@ class Costed:
             if largest < SAFE_WHOLE:
                 return statistic.whole_costs(self.cost, denominator).astype(np.int64), scale
             if rational:
-                return self._rational_integers(scale.unit), scale
+                return None, scale
         power = math.frexp(reach / LARGEST_SUM)[1]
         unit, terms = Fraction(2) ** power, design.block_count if statistic.reducer == "sum" else 1
         # With very many paths a wide tolerance would take in distinct values, so it narrows.
@@ -98,17 +99,17 @@ class Costed:
         if statistic.reducer != "sum":
             relative = EQUAL_WITHIN
         if rational:
-            scale = IntegerScale(unit, False, noise=terms, relative=relative, rational=True)
-            return self._rational_integers(unit), scale
+            return None, IntegerScale(unit, False, noise=terms, relative=relative, rational=True)
         cancelling = min(self._reach(np.maximum(sign * self.cost, 0)) for sign in (1, -1))
         noise = terms + int(math.ldexp(2 * ROUNDING * cancelling, -power))
         integers = np.rint(np.ldexp(self.cost, -power)).astype(np.int64)
         return integers, IntegerScale(unit, False, noise=noise, relative=relative)
 
-    @property
+    @cached_property
     def integers(self) -> Ints:
         """The costs on `scale`."""
-        return self._measured[0]
+        integers, scale = self._measured
+        return self._rational_integers(scale.unit) if integers is None else integers
 
     @property
     def scale(self) -> IntegerScale:
