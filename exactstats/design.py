@@ -146,6 +146,11 @@ class Design:
             return np.arange(self.total + 1, dtype=np.int64)
         return np.concatenate(([0], np.cumsum(self.blocks)))
 
+    def sampled_cuts(self, every: int) -> Ints:
+        """The cuts that are so many blocks apart, and the total. Estimates need no more."""
+        starts = self.cuts[:-1:every] if self.ties else np.arange(0, self.total, every)
+        return np.append(starts, self.total)
+
     def __str__(self) -> str:
         return "sizes " + " + ".join(map(str, self.sizes)) + (" with ties" if self.ties else "")
 

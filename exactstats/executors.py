@@ -10,8 +10,8 @@ from functools import partial
 from typing import Any, Generic, TypeVar
 
 from exactstats.design import whole_number
-from exactstats.engines.threads import thread_count
 from exactstats.errors import InputError
+from exactstats.threads import thread_count
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")

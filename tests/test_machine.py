@@ -11,7 +11,7 @@ import pytest
 import exactstats as es
 from exactstats import answers, budget, machine
 from exactstats.engines import meet_in_the_middle
-from exactstats.engines.threads import thread_count
+from exactstats.threads import thread_count
 
 
 @pytest.fixture

@@ -80,13 +80,13 @@ class Corridor:
                 logs.append(self._log_exit(block, int(wall[block]) + outward))
         return max(logs) - log_binomial(self.design.total, self.design.sizes[0])
 
-    def work(self, blocks: Ints) -> Work:
-        """The time and the memory for these tie `blocks`, of which this corridor may sample few."""
+    def work(self, whole: Design) -> Work:
+        """The time and the memory for a design, of whose cuts this corridor may have a sample."""
         design, every = self.design, len(self.low) // SAMPLED_BLOCKS + 1
         (n, m), total = design.sizes, design.total
         t, k, scale = design.blocks[::every], design.cuts[1::every], 1 + self.middle
-        if len(k) < len(blocks):
-            t = np.full(len(k), float(blocks @ blocks) / total if len(blocks) < total else 1.0)
+        if len(k) < whole.block_count:
+            t = np.full(len(k), float(whole.blocks @ whole.blocks) / total if whole.ties else 1.0)
         span = np.minimum(np.minimum(k, total - k + t), min(n, m)) + 1.0
         width = np.minimum(span, np.sqrt(2 * span * (REACH - max(self._log_floor, -1e18))))
         # From a wall at distance d off the diagonal, Q falls by a factor e every variance / 2d.
@@ -101,7 +101,7 @@ class Corridor:
         cut_edges = self.middle * np.minimum(t, span) * np.minimum(t, 2 * width)
         nodes, edges = float(width @ t / t.sum()), float(cut_edges.sum() / t.sum())
         per_step = PER_STEP + Work(vector=0.7 * nodes, special=1.5 * edges)
-        return per_step.times(total).holding(48 * n + 16 * total + 64 * len(blocks))
+        return per_step.times(total).holding(48 * n + 16 * total + 64 * whole.block_count)
 
     def _halves(self) -> tuple[Walls, Walls]:
         """The walls up to the cut nearest the middle: from the origin, and from the far end."""

@@ -13,9 +13,9 @@ import numpy as np
 from exactstats.cost import Work
 from exactstats.engines.compiler import kernel, reordering_kernel
 from exactstats.engines.lattice import Lattice
-from exactstats.engines.threads import in_threads
 from exactstats.engines.tilting import TiltedChain
 from exactstats.kinds import Array, Floats, Ints
+from exactstats.threads import in_threads
 
 # Frequencies come in groups of this many. The first group's phases are computed, and each later
 # group's follow from the one before by one complex product.

@@ -76,7 +76,7 @@ def estimate_size(design: Design, depth: float) -> Size:
         return Size(points, 2 * (points - 1), 2.0)
     # Without ties the layers change slowly, so a sample of them will do.
     every = 1 if design.ties else total // SAMPLED_LAYERS + 1
-    cuts = design.cuts if design.ties else np.append(np.arange(0, total, every), total)
+    cuts = design.sampled_cuts(every)
     blocks, widths = design.blocks if design.ties else np.ones_like(cuts[1:]), _widths(sizes)
     # A block's length also counts the ways to share it among the samples.
     nodes = widths(cuts)

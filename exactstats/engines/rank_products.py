@@ -20,8 +20,8 @@ import numpy as np
 
 from exactstats.cost import UNREACHABLE, Work
 from exactstats.engines.compiler import kernel
-from exactstats.engines.threads import in_threads
 from exactstats.kinds import Array, Ints
+from exactstats.threads import in_threads
 
 # Up to 13 values in a half, each count of a half fits 32 bits and each of a convolution 63.
 MAX_SIZE = 26

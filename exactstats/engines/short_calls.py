@@ -8,9 +8,9 @@ from typing import TypeVar
 import numpy as np
 
 from exactstats.cost import Work
-from exactstats.engines.threads import THREAD_SECONDS, in_threads
 from exactstats.kinds import Array
 from exactstats.progress import progress
+from exactstats.threads import THREAD_SECONDS, in_threads
 
 Outcome = TypeVar("Outcome")
 

@@ -3,7 +3,8 @@
 The general engines take a millisecond to plan, which is more than all the counting of a small test.
 Here the sums that reach the middle layer from either end are counted, and then joined. Sums are
 measured from each node's least, in units of their spacing, and those too large to matter are
-dropped. They are held in dense arrays (Streitberg and Röhmel) or sorted lists (van de Wiel).
+dropped. They are held in dense arrays (Streitberg and Röhmel) or sorted lists (van de Wiel). Where
+reversing a path keeps its sum, as for most statistics without ties, one end serves for both.
 
 References
 ----------
@@ -15,7 +16,6 @@ distribution-free statistics. Computational Statistics 16, 519-538.
 """
 
 import math
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +25,6 @@ from exactstats.engines.compiler import kernel, light_kernel
 from exactstats.engines.lattice import Lattice
 from exactstats.engines.rings import COUNTS
 from exactstats.engines.sum_bounds import LARGEST_SUM
-from exactstats.engines.threads import in_threads
 from exactstats.kinds import Array, Floats, Ints
 
 # Half paths are counted in 32 bits, of which a vector holds twice as many as of doubles.
@@ -33,17 +32,15 @@ MOST_HALF_PATHS = 2.0**32
 # The operations for an edge, and to pass along it one cell of an array or one entry of a list.
 SCALAR_PER_EDGE, VECTOR_PER_CELL, SCALAR_PER_ENTRY = 100, 0.5, 2
 # Joining a cell of the middle layer is not vectorised, and takes as long as passing so many.
-JOINING = 8
-# From this much work on, each half gets a thread.
-THREADED_SECONDS = 0.001
+JOINING = 3
 DENSE, LISTS = range(2)
 
 
 class Graph(NamedTuple):
     """Edge e joins `ends[0][e]` to `ends[1][e]`. Way 0 starts at the origin, and way 1 at the end.
 
-    `least[way, v]` is the least sum with which that way reaches node v. The ways meet in the layer
-    `middle`.
+    `least[way, v]` is room for the least sum with which that way reaches node v. The ways meet in
+    the layer `middle`.
     """
 
     first_node: Ints
@@ -53,6 +50,48 @@ class Graph(NamedTuple):
     weight: Floats
     least: Ints
     middle: int
+
+
+def graph_of(lattice: Lattice, cost: Ints) -> Graph:
+    """The graph of any lattice."""
+    design, least = lattice.design, np.empty((2, lattice.nodes), dtype=np.int64)
+    middle = int(design.cuts.searchsorted(design.total / 2))
+    edges = (lattice.source, lattice.target), cost, lattice.weights(COUNTS)
+    return Graph(lattice.first_node, lattice.first_edge, *edges, least, middle)
+
+
+def grid_of(table: Ints) -> Graph:
+    """That of two untied samples, where the step to (i, j) costs `table[i, j, 1 if i rose]`."""
+    rows, columns, _ = table.shape
+    nodes, edges = rows * columns, 2 * rows * columns - rows - columns
+    graph = Graph(
+        np.empty(rows + columns, np.int64),
+        np.empty(nodes + 1, np.int64),
+        (np.empty(edges, np.int32), np.empty(edges, np.int32)),
+        np.empty(edges, np.int64),
+        np.empty(edges),
+        np.empty((2, nodes), np.int64),
+        (rows + columns - 1) // 2,
+    )
+    _fill_grid(table, graph)
+    return graph
+
+
+@light_kernel
+def _fill_grid(table: Ints, graph: Graph) -> None:
+    n, m, u, e = table.shape[0] - 1, table.shape[1] - 1, 0, 0
+    for k in range(n + m + 1):
+        low, high = max(k - m, 0), min(k, n)
+        # Node (i, k + 1 - i) of the next layer has the number i + ahead.
+        graph.first_node[k], ahead = u, u + high - low + 1 - max(k + 1 - m, 0)
+        for i in range(low, high + 1):
+            graph.first_edge[u] = e
+            for a in range(int(k - i == m), 1 + int(i < n)):
+                graph.ends[0][e], graph.ends[1][e] = u, i + a + ahead
+                graph.cost[e], graph.weight[e] = table[i + a, k + 1 - i - a, a], 1.0
+                e += 1
+            u += 1
+    graph.first_node[-1], graph.first_edge[-1] = u, e
 
 
 class Half(NamedTuple):
@@ -78,12 +117,32 @@ def _room(graph: Graph, v: int, bound: int, spacing: int) -> int:
     return int(max((bound - graph.least[0, v] - graph.least[1, v] + spacing - 1) // spacing, 0))
 
 
+@light_kernel
+def _reversible(graph: Graph) -> bool:
+    """Whether way 1 meets, at the mirror image of each node, just what way 0 meets at that node.
+
+    The image of a node or an edge is the one that is as far from the last as it is from the first.
+    """
+    (source, target), least, cost = graph.ends, graph.least, graph.cost
+    last = least.shape[1] - 1
+    for e in range(len(cost)):
+        u, v, image = source[e], target[e], len(cost) - 1 - e
+        if source[image] != last - v or target[image] != last - u:
+            return False
+        ahead = least[0, u] + cost[e] - least[0, v]
+        behind = least[1, last - u] + cost[image] - least[1, last - v]
+        if ahead != behind or graph.weight[e] != graph.weight[image]:
+            return False
+    # The last two layers of way 0 are kept, and one of them must be the middle one's image.
+    return 0 <= 2 * graph.middle - (len(graph.first_node) - 2) <= 1
+
+
 @kernel
-def _survey(graph: Graph, bound: int, lengths: Floats, totals: Floats) -> int:
+def _survey(graph: Graph, bound: int, lengths: Floats, totals: Floats) -> tuple[int, int]:
     """Fill `least`, and `lengths[form, way, v]` with the most that node v holds in either form.
 
     `totals[form]` gets the entries that pass along edges, and the most in one layer. Returns the
-    spacing of the sums, or 0 if there are too many half paths.
+    spacing of the sums, or 0 if there are too many half paths; and how many ways must be counted.
     """
     least, cost, spacing = graph.least, graph.cost, 0
     most, paths = np.empty(least.shape, np.int64), np.zeros(least.shape)
@@ -101,14 +160,14 @@ def _survey(graph: Graph, bound: int, lengths: Floats, totals: Floats) -> int:
             least[way, v], most[way, v] = low, high
             paths[way, v] += paths[way, u] * graph.weight[e]
             lengths[LISTS, way, v] += lengths[LISTS, way, u]
-    spacing = max(spacing, 1)
-    for way in range(2):
+    spacing, ways = max(spacing, 1), 1 if _reversible(graph) else 2
+    for way in range(ways):
         for step in range(len(graph.first_node) - 2 - graph.middle if way else graph.middle):
             layer, first, stop = _layers(graph, way, step)
             cells = entries = 0.0
             for v in range(graph.first_node[layer], graph.first_node[layer + 1]):
                 if paths[way, v] >= MOST_HALF_PATHS:
-                    return 0
+                    return 0, ways
                 room = _room(graph, v, bound, spacing)
                 lengths[DENSE, way, v] = min((most[way, v] - least[way, v]) // spacing + 1, room)
                 lengths[LISTS, way, v] *= room > 0
@@ -118,8 +177,8 @@ def _survey(graph: Graph, bound: int, lengths: Floats, totals: Floats) -> int:
             for e in range(first, stop):
                 totals[DENSE, 0] += lengths[DENSE, way, graph.ends[way][e]]
                 totals[LISTS, 0] += lengths[LISTS, way, graph.ends[1 - way][e]] / 2
-            totals[DENSE, 0] += cells * (JOINING if layer == graph.middle else 0.5)
-    return spacing
+            totals[DENSE, 0] += cells * (2 * JOINING / ways if layer == graph.middle else 0.5)
+    return spacing, ways
 
 
 @light_kernel
@@ -158,10 +217,10 @@ def _merge_shifted(
 
 @kernel
 def _half(
-    graph: Graph, bound: int, spacing: int, dense: bool, lengths: Floats, buffers: Array, way: int
+    graph: Graph, bound: int, spacing: int, dense: bool, lengths: Floats, held: int, way: int
 ) -> Half:
-    """Count the half paths of one way by their sums, in each half of its buffer by turns."""
-    least, nodes, counts, held = graph.least, graph.first_node, buffers[way], buffers.shape[1] // 2
+    """Count the half paths of one way by their sums, in two places of `held` entries by turns."""
+    least, nodes, counts = graph.least, graph.first_node, np.empty(2 * held, np.uint32)
     sums = np.empty(1 if dense else 2 * held, np.int64)
     start, size = np.empty(least.shape[1], np.int64), np.zeros(least.shape[1], np.int64)
     start[-way], size[-way], counts[held], sums[0 if dense else held] = held, 1, 1, 0
@@ -186,53 +245,67 @@ def _half(
     return Half(start, size, sums, counts)
 
 
-@kernel
-def _join(graph: Graph, bound: int, spacing: int, dense: bool, left: Half, right: Half) -> int:
-    """The pairs of half paths that meet in the middle layer with a sum below the bound."""
-    below = np.int64(0)
-    for v in range(graph.first_node[graph.middle], graph.first_node[graph.middle + 1]):
-        room, a, b = _room(graph, v, bound, spacing), left.start[v], right.start[v]
-        j, partners, others = 0, np.int64(0), right.size[v]
-        for i in range(left.size[v] - 1, -1, -1):
-            rest = room - (i if dense else left.sums[np.uint64(a + i)])
-            while j < others and (j if dense else right.sums[np.uint64(b + j)]) < rest:
-                partners, j = partners + np.int64(right.counts[np.uint64(b + j)]), j + 1
-            below += np.int64(left.counts[np.uint64(a + i)]) * partners
+@light_kernel
+def _pairs_in_arrays(left: Array, right: Array, room: int) -> int:
+    """The sum of left[i] * right[j] over i + j < `room`, which no array is longer than."""
+    below, partners, first = np.int64(0), np.int64(0), room - len(left)
+    for j in range(min(first, len(right))):
+        partners += right[j]
+    for j in range(first, room):
+        partners += right[np.uint64(j)] if j < len(right) else np.uint32(0)
+        below += np.int64(left[np.uint64(room - 1 - j)]) * partners
     return int(below)
+
+
+@light_kernel
+def _pairs_in_lists(left: Half, u: int, right: Half, v: int, room: int) -> int:
+    """The same for the sorted lists of two nodes."""
+    below, partners, j = np.int64(0), np.int64(0), right.start[v]
+    for i in range(left.start[u] + left.size[u] - 1, left.start[u] - 1, -1):
+        rest = room - left.sums[np.uint64(i)]
+        while j < right.start[v] + right.size[v] and right.sums[np.uint64(j)] < rest:
+            partners, j = partners + np.int64(right.counts[np.uint64(j)]), j + 1
+        below += np.int64(left.counts[np.uint64(i)]) * partners
+    return int(below)
+
+
+@kernel
+def _count(
+    graph: Graph, bound: int, spacing: int, dense: bool, lengths: Floats, held: int, ways: int
+) -> int:
+    """The pairs of half paths that meet in the middle layer with a sum below the bound."""
+    halves = [_half(graph, bound, spacing, dense, lengths, held, way) for way in range(ways)]
+    left, right, below = halves[0], halves[-1], 0
+    for u in range(graph.first_node[graph.middle], graph.first_node[graph.middle + 1]):
+        room, v = _room(graph, u, bound, spacing), u if ways == 2 else len(left.size) - 1 - u
+        if dense:
+            a, b = left.counts[left.start[u] :], right.counts[right.start[v] :]
+            below += _pairs_in_arrays(a[: left.size[u]], b[: right.size[v]], room)
+        else:
+            below += _pairs_in_lists(left, u, right, v, room)
+    return below
 
 
 class SmallCount:
     """The number of paths whose costs sum to less than a `bound`, and the `work` of finding it.
 
-    The lattice must have fewer than 2^63 paths.
+    The graph must have fewer than 2^63 paths.
     """
 
-    def __init__(self, lattice: Lattice, cost: Ints, bound: int) -> None:
-        design, least = lattice.design, np.empty((2, lattice.nodes), dtype=np.int64)
-        middle = int(design.cuts.searchsorted(design.total / 2))
-        edges = (lattice.source, lattice.target), cost, lattice.weights(COUNTS)
-        self._graph = Graph(lattice.first_node, lattice.first_edge, *edges, least, middle)
-        self._bound = min(max(bound, -2 * LARGEST_SUM), 2 * LARGEST_SUM)
-        lengths, totals = np.zeros((2, 2, lattice.nodes)), np.ones((2, 2))
-        self._spacing = _survey(self._graph, self._bound, lengths, totals)
+    def __init__(self, graph: Graph, bound: int) -> None:
+        bound = min(max(bound, -2 * LARGEST_SUM), 2 * LARGEST_SUM)
+        lengths, totals = np.zeros((2, *graph.least.shape)), np.zeros((2, 2))
+        spacing, ways = _survey(graph, bound, lengths, totals)
         (cells, most_cells), (entries, most_entries) = totals.tolist()
-        dense = (
-            cells * VECTOR_PER_CELL * RATES["vector"] < entries * SCALAR_PER_ENTRY * RATES["scalar"]
-        )
-        self._form, self._held = (DENSE, int(most_cells)) if dense else (LISTS, int(most_entries))
-        self._lengths, self.work = lengths[self._form], UNREACHABLE
-        if self._spacing:
-            self.work = Work(
-                bytes=48 * self._held,
-                vector=VECTOR_PER_CELL * cells if dense else 0,
-                scalar=SCALAR_PER_EDGE * lattice.edges
-                + (0 if dense else SCALAR_PER_ENTRY * entries),
-                calls=200,
-            )
+        vector, scalar = VECTOR_PER_CELL * cells, SCALAR_PER_ENTRY * entries
+        dense = vector * RATES["vector"] < scalar * RATES["scalar"]
+        held = max(int(most_cells if dense else most_entries), 1)
+        self._asked = graph, bound, spacing, dense, lengths[DENSE if dense else LISTS], held, ways
+        self.work = UNREACHABLE
+        if spacing:
+            scalar = SCALAR_PER_EDGE * len(graph.cost) + (not dense) * scalar
+            self.work = Work(48 * held, dense * vector, scalar, calls=200)
 
     def count(self) -> int:
         """Count them."""
-        asked = self._graph, self._bound, self._spacing, self._form == DENSE
-        half = partial(_half, *asked, self._lengths, np.empty((2, 2 * self._held), np.uint32))
-        left, right = in_threads(half, (0, 1), "", threaded=self.work.seconds > THREADED_SECONDS)
-        return _join(*asked, left, right)
+        return _count(*self._asked)

@@ -20,8 +20,8 @@ import numpy as np
 from exactstats.cost import UNREACHABLE, Work
 from exactstats.engines.compiler import kernel
 from exactstats.engines.factorials import assignments
-from exactstats.engines.threads import in_threads
 from exactstats.kinds import Floats
+from exactstats.threads import in_threads
 
 # Past these the lists of a half are too long, or too many to be worth a call each.
 MAX_VALUES, MAX_SAMPLES = 32, 6

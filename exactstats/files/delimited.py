@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain, islice
-from typing import IO
 
 import numpy as np
 
@@ -27,9 +26,13 @@ from exactstats.files.sheet import (
 )
 from exactstats.files.source import MAX_LINES, Text, count_byte
 from exactstats.files.spacing import Spacing
+from exactstats.kinds import Ints
+from exactstats.threads import in_threads
 
 # Text is parsed in stretches this long: enough to hide Python's overhead, and to stay in cache.
 STRETCH_CHARACTERS = 500_000
+# So many are read ahead, for the threads to share.
+STRETCHES_AHEAD = 16
 # A smaller file is read in less time than Arrow takes to load.
 BULK_BYTES = 500_000
 # Read after the last line. An unclosed quotation mark swallows it, and is caught by that.
@@ -103,36 +106,54 @@ def _all_values(phrase: str) -> bool:
     return all(map(is_value, phrase.split()))
 
 
-def _stretches(text: Text, first: int, request: Request) -> Iterator[tuple[str, "_Rest"]]:
-    """Runs of whole lines from line `first` on, each with the lines that follow it."""
-    text.stream.seek(0)
-    for _ in islice(text.stream, first - 1):
-        pass
-    rest = _Rest(text.stream, first, request.last_line or MAX_LINES + 1)
-    while stretch := rest.read():
-        yield stretch, rest
+@dataclass(frozen=True)
+class _Stretch:
+    """A run of `count` whole lines, from line `start` on."""
+
+    text: str
+    start: int
+    count: int
+
+    @property
+    def numbers(self) -> Ints:
+        return np.arange(self.start, self.start + self.count)
 
 
-@dataclass
 class _Rest:
-    """What is left of a file. The stretch that was read last has `count` lines, from `start`."""
+    """What is left of a file, from `line` on."""
 
-    stream: IO[str]
-    line: int
-    last: int
-    start: int = 0
-    count: int = 0
+    def __init__(self, text: Text, first: int, request: Request) -> None:
+        text.stream.seek(0)
+        for _ in islice(text.stream, first - 1):
+            pass
+        self.stream, self.line, self.last = text.stream, first, request.last_line or MAX_LINES + 1
+        self.large = text.size >= BULK_BYTES
 
-    def read(self) -> str:
-        stretch = self.stream.read(STRETCH_CHARACTERS) + self.stream.readline()
-        if not stretch or self.line > self.last:
-            return ""
-        stretch += "\n" * (stretch[-1] != "\n")
-        self.start, self.count = self.line, count_byte(stretch.encode(), "\n")
-        if self.count > (wanted := self.last - self.line + 1):
-            stretch, self.count = "".join(islice(io.StringIO(stretch), wanted)), wanted
-        self.line += self.count
-        return stretch
+    def parsed(self, delimiter: str, width: int) -> Iterator[tuple[_Stretch, Columns | None]]:
+        """Each stretch, with its columns where Arrow can parse it."""
+
+        def in_bulk(stretch: _Stretch) -> Columns | None:
+            if not self.large:
+                return None
+            from exactstats.files import bulk
+
+            return bulk.parse(stretch.text, stretch.numbers, delimiter, width)
+
+        while ahead := list(islice(self._ahead(), STRETCHES_AHEAD)):
+            yield from zip(ahead, in_threads(in_bulk, ahead, "Reading"), strict=True)
+
+    def _ahead(self) -> Iterator[_Stretch]:
+        """Stretches up to one with a quotation mark, whose last cell may need further `lines`."""
+        while self.line <= self.last and (text := self.stream.read(STRETCH_CHARACTERS)):
+            text += self.stream.readline()
+            text += "\n" * (text[-1] != "\n")
+            count = count_byte(text.encode(), "\n")
+            if count > (wanted := self.last - self.line + 1):
+                text, count = "".join(islice(io.StringIO(text), wanted)), wanted
+            self.line += count
+            yield _Stretch(text, self.line - count, count)
+            if '"' in text:
+                return
 
     def lines(self) -> Iterator[str]:
         while self.line <= self.last and (line := self.stream.readline()):
@@ -149,20 +170,20 @@ def _delimited_blocks(
     first: int,
     width: int,
 ) -> Iterator[Block | Columns]:
-    wrapped = False
-    for stretch, rest in _stretches(text, first, request):
-        if columns := _in_bulk(text, stretch, rest, delimiter, width):
+    wrapped, rest = False, _Rest(text, first, request)
+    for stretch, columns in rest.parsed(delimiter, width):
+        if columns:
             yield columns
             continue
         # A quoted cell may run past the end of the stretch.
-        lines = chain(io.StringIO(stretch), rest.lines(), [_END])
+        lines = chain(io.StringIO(stretch.text), rest.lines(), [_END])
         reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-        rows, starts = [], [rest.start]
+        rows, starts = [], [stretch.start]
         try:
             for row in reader:
                 rows.append(row)
-                starts.append(rest.start + reader.line_num)
-                if reader.line_num >= rest.count:
+                starts.append(stretch.start + reader.line_num)
+                if reader.line_num >= stretch.count:
                     break
         except csv.Error:
             message = "a cell is too long to be data, or a quotation mark is never closed"
@@ -177,24 +198,16 @@ def _delimited_blocks(
         yield Block(rows, np.array(starts[:-1]))
 
 
-def _in_bulk(text: Text, stretch: str, rest: _Rest, delimiter: str, width: int) -> Columns | None:
-    if text.size < BULK_BYTES:
-        return None
-    from exactstats.files import bulk
-
-    return bulk.parse(stretch, np.arange(rest.start, rest.line), delimiter, width)
-
-
 def _spaced_blocks(
     text: Text, name: str, request: Request, head: list[tuple[int, str]], first: int, width: int
 ) -> Iterator[Block | Columns]:
     full = [line for n, line in head if n >= first and len(split(line, SPACES)) == width]
     spacing = Spacing.of(full, width)
-    for stretch, rest in _stretches(text, first, request):
-        if columns := _in_bulk(text, stretch, rest, SPACES, width):
+    for stretch, columns in _Rest(text, first, request).parsed(SPACES, width):
+        if columns:
             yield columns
             continue
-        lines = stretch.split("\n")[:-1]
+        lines = stretch.text.split("\n")[:-1]
         rows = [split(line, SPACES) for line in lines]
         for index, row in enumerate(rows):
             if 0 < len(row) < width and not is_comment(row) and not is_blank(row):
@@ -202,10 +215,10 @@ def _spaced_blocks(
                 if placed is None:
                     raise fault(
                         name,
-                        rest.start + index,
+                        stretch.start + index,
                         f"{shown(lines[index].strip())} fills {len(row)} of {width} columns, and "
                         "its spacing does not show which; write NA in the gaps, or pass "
-                        f"--last-line {rest.start + index - 1} if the table ends above it",
+                        f"--last-line {stretch.start + index - 1} if the table ends above it",
                     )
                 rows[index] = placed
-        yield Block(rows, np.arange(rest.start, rest.line))
+        yield Block(rows, stretch.numbers)

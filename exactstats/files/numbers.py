@@ -15,6 +15,7 @@ from exactstats.files.forms import Bound, Quantity, bound, clock, level, likely_
 from exactstats.files.pieces import Cells, Piece
 from exactstats.files.sheet import HEAD_ROWS, Request, Sheet, fault, shown
 from exactstats.kinds import Array, Floats
+from exactstats.threads import in_threads
 
 # Different decimals of at most this many digits are different doubles.
 SAFE_DIGITS = 15
@@ -58,15 +59,22 @@ def read_values(sheet: Sheet, column: Cells, mark: str, request: Request) -> Val
     reader = _Reader(sheet, column.label, mark, request, first)
     codes = [float(code) for text in request.na if (code := as_decimal(text, mark)) is not None]
     plain = not (reader.unit or request.levels or request.below or request.above)
-    parts, pieces, long = [np.empty(0)], [], False
-    for piece in column.pieces:
-        found = piece.plain_numbers(mark, request.missing) if plain else None
-        doubles, written = found or reader.read(piece)
-        parts.append(np.where(np.isin(doubles, codes), math.nan, doubles) if codes else doubles)
+
+    def at_once(piece: Piece) -> tuple[Floats, Piece] | None:
+        return piece.plain_numbers(mark, request.missing) if plain else None
+
+    doubles = np.empty(sum(len(piece.lines) for piece in column.pieces))
+    pieces, long, start = [], False, 0
+    converted = in_threads(at_once, column.pieces, "Reading")
+    for piece, found in zip(column.pieces, converted, strict=True):
+        part, written = found or reader.read(piece)
+        doubles[start : (start := start + len(part))] = part
         pieces.append(written)
         long = long or reader.extreme or written.longest() > SAFE_DIGITS
+    if codes:
+        doubles[np.isin(doubles, codes)] = math.nan
     limits = list(reader.limits.values())
-    return Values(column.label, np.concatenate(parts), pieces, long, None, reader.unit, limits)
+    return Values(column.label, doubles, pieces, long, None, reader.unit, limits)
 
 
 class _Reader:

@@ -1,5 +1,6 @@
 """From files to samples, with an account of what was read."""
 
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -71,6 +72,14 @@ class Reading:
 def read_samples(paths: Sequence[str], request: Request) -> Reading:
     """Read one table of samples, or one sample from each of several files. "-" is stdin."""
     _check(paths, request)
+    reading = _read(paths, request)
+    # Arrow would keep the memory of the text, which is more than the test itself may need.
+    if arrow := sys.modules.get("pyarrow"):
+        arrow.default_memory_pool().release_unused()
+    return reading
+
+
+def _read(paths: Sequence[str], request: Request) -> Reading:
     tables, notes, total = [], [], 0
     for path, own in zip(paths, _requests(request, len(paths)), strict=True):
         name = "standard input" if path == "-" else path

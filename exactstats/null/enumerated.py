@@ -10,7 +10,6 @@ import numpy as np
 
 from exactstats.budget import require
 from exactstats.cost import Work
-from exactstats.engines.threads import in_threads
 from exactstats.kinds import Array, Floats, Number, Side
 from exactstats.null.atomic import AtomicLaw, Atoms, merged
 from exactstats.null.law import Cut, Goal, Tail
@@ -19,6 +18,7 @@ from exactstats.null.tally import TalliedLaw, Tally
 from exactstats.schemes.base import Listed, Scheme
 from exactstats.statistics.base import Statistic
 from exactstats.statistics.readings import evaluated, threaded
+from exactstats.threads import in_threads
 
 Outcome = TypeVar("Outcome")
 

@@ -53,9 +53,11 @@ class IntegerScale:
         """The first integer that is at least `value`, and the last that is at most `value`."""
         if math.isinf(value):
             return (FAR, FAR) if value > 0 else (-FAR, -FAR)
-        place = (Fraction(value) - self.offset) / self.unit
         if isinstance(value, Fraction) and (self.exact or self.rational):
-            return math.ceil(place) - self.noise, math.floor(place) + self.noise
+            a, b = (value - self.offset if self.offset else value).as_integer_ratio()
+            floor, rest = divmod(a * self.unit.denominator, b * self.unit.numerator)
+            return floor + bool(rest) - self.noise, floor + self.noise
+        place = (Fraction(value) - self.offset) / self.unit
         margin = self.relative * abs(Fraction(value) / self.unit)
         if self.exact:
             return math.ceil(place - Fraction(margin)), math.floor(place + Fraction(margin))

@@ -14,7 +14,7 @@ Where fewer than ten resamples reach the observed value, it turns to a rare-even
 
 import math
 from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 
@@ -132,20 +132,18 @@ class Planner:
         if methods[0].label != "exact":
             return methods
         costs: dict[Method, tuple[bool, float]] = {}
+        limit, best = current_limit(), math.inf
         for method in methods:
-            best = min(
-                (seconds for unfit, seconds in costs.values() if not unfit), default=math.inf
-            )
+            # Estimating can take work too, and must not cost more than a better method could save.
+            try:
+                with limits(seconds=best / 10) if best / 10 < limit.seconds else nullcontext():
+                    work = method.work(request)
+                unfit, seconds = work.bytes > limit.bytes, work.seconds
+            except TooLargeError:
+                unfit, seconds = True, math.inf
+            costs[method], best = (unfit, seconds), best if unfit else min(best, seconds)
             if best < NEGLIGIBLE_SECONDS:
                 break
-            # Estimating can take work too, and must not cost more than a better method could save.
-            limit = current_limit()
-            try:
-                with limits(seconds=min(best / 10, limit.seconds)):
-                    work = method.work(request)
-                costs[method] = work.bytes > limit.bytes, work.seconds
-            except TooLargeError:
-                costs[method] = True, math.inf
         return sorted(costs, key=costs.__getitem__)
 
     def prepared(self, method: Method, request: Request) -> PlannedLaw:

@@ -22,7 +22,6 @@ from exactstats import report
 from exactstats.budget import auto_limit, require
 from exactstats.cost import Work
 from exactstats.design import Options
-from exactstats.engines.threads import THREAD_SECONDS, in_threads
 from exactstats.kinds import Array, Floats, Number, Side
 from exactstats.null.law import ROUNDING, Cut, Law, Tail, slack
 from exactstats.null.method import Method, Request
@@ -30,6 +29,7 @@ from exactstats.null.tally import TalliedLaw, Tally
 from exactstats.schemes.base import Scheme
 from exactstats.statistics.base import Statistic
 from exactstats.statistics.readings import DataStatistic
+from exactstats.threads import THREAD_SECONDS, in_threads
 
 CONFIDENCE = 0.99
 # Short enough for Ctrl-C to be felt at once, long enough to hide the cost of a call.

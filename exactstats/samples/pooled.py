@@ -1,8 +1,9 @@
 """Samples ranked together."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -13,11 +14,16 @@ from exactstats.design import check_sizes
 from exactstats.kinds import Array, Ints
 from exactstats.samples.column import Scale
 from exactstats.samples.common_dtype import NAN_POLICIES, exact_order, in_common, read_samples
+from exactstats.threads import THREAD_SECONDS, in_threads
 
 # Counts smaller than this are not worth checking against the limit on memory.
 UNCHECKED_BYTES = 1e8
 # Up to this many values in a sample, a sort that turns out to be wasted costs next to nothing.
 FEW_VALUES = 200
+# Long arrays are taken this many numbers at a time, so that temporaries stay in the cache.
+CHUNK = 1 << 15
+# What sorting takes for each value.
+SORTING = Work(scattered=1)
 
 
 @dataclass(frozen=True)
@@ -43,6 +49,18 @@ class Pooled:
         if self.counts.shape[1] == sum(self.sizes):
             return None
         return tuple(self.counts.sum(axis=0).tolist())
+
+
+def running_counts(counts: Array) -> Iterator[tuple[Array, Array]]:
+    """Counts in pieces along their last axis, each with the running totals up to its blocks."""
+    length, before = max(CHUNK // len(counts), 1), None
+    for first in range(0, counts.shape[-1], length):
+        taken = counts[..., first : first + length]
+        reached = taken.cumsum(axis=-1)
+        if before is not None:
+            reached += before
+        before = reached[..., -1:].copy()
+        yield taken, reached
 
 
 def pool(
@@ -96,11 +114,14 @@ def _few_untied(samples: Sequence[Any]) -> Pooled | None:
 
 def _merged(samples: Sequence[Array], in_place: bool) -> tuple[Array, Array]:
     """The pooled order and the values in it. Unless `in_place`, each sample is sorted first."""
+    values = np.concatenate(samples)
     if samples[0].dtype == object:
-        values = np.concatenate(samples)
         order = exact_order(values)
     else:
         # NumPy's plain sort is vectorised, and its stable one then has only runs to merge.
-        values = np.concatenate(samples if in_place else [np.sort(each) for each in samples])
+        ends = pairwise(accumulate(map(len, samples), initial=0))
+        runs = [] if in_place else [values[start:end] for start, end in ends]
+        threaded = SORTING.times(len(values) / len(samples)).seconds >= THREAD_SECONDS
+        list(in_threads(np.ndarray.sort, runs, "Sorting", threaded=threaded))
         order = np.argsort(values, kind="stable")
     return order, values[order]

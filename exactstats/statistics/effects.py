@@ -10,14 +10,16 @@ Sciences 21, 554-559.
 """
 
 from exactstats.samples import Measured, Pooled
+from exactstats.samples.pooled import running_counts
 
 
 def dominance(pooled: Pooled) -> dict[str, float]:
     """For two samples: P(X > Y) + P(X = Y)/2, and Cliff's P(X > Y) - P(X < Y)."""
     if len(pooled.sizes) != 2:
         return {}
-    (x, y), pairs = pooled.counts, pooled.sizes[0] * pooled.sizes[1]
-    doubled = 2 * int(x @ y.cumsum()) - int(x @ y)
+    doubled, pairs = 0, pooled.sizes[0] * pooled.sizes[1]
+    for taken, reached in running_counts(pooled.counts):
+        doubled += int(taken[0].dot(2 * reached[1] - taken[1]))
     return {"superiority": doubled / (2 * pairs), "cliff_delta": (doubled - pairs) / pairs}
 
 

@@ -1,7 +1,7 @@
 """Statistics that are the sum or the maximum of step costs along the lattice path."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import lru_cache
@@ -12,15 +12,13 @@ from exactstats.cost import Work
 from exactstats.design import Design
 from exactstats.errors import InputError, one_of
 from exactstats.kinds import Array, Floats, Ints, Number
-from exactstats.samples import Pooled
+from exactstats.samples.pooled import CHUNK, Pooled, running_counts
 from exactstats.schemes.base import Scheme
 from exactstats.schemes.population import FinitePopulation
 from exactstats.statistics.base import RankStatistic
 from exactstats.statistics.shortcuts import Cost, Separable, Unimodal
 from exactstats.statistics.step import Step
 
-# Costs are evaluated on this many numbers at a time, so that temporaries stay in the cache.
-CHUNK = 1 << 15
 # A cost carries a few roundings, so times its denominator it rounds to the right whole number
 # with room to spare below this.
 SAFE_WHOLE = 2.0**46
@@ -144,8 +142,10 @@ class PathStatistic(RankStatistic):
         rows = max(CHUNK // (samples * (design.total if self.per_value else blocks)), 1)
         costs = np.empty((paths, blocks))
         for row in range(0, paths, rows):
-            for part, before, after in _pieces(counts[row : row + rows].swapaxes(0, 1)):
-                costs[row : row + rows, part] = self.costs(before, after, design)
+            first = 0
+            for taken, after in running_counts(counts[row : row + rows].swapaxes(0, 1)):
+                part = slice(first, first := first + taken.shape[-1])
+                costs[row : row + rows, part] = self.costs(after - taken, after, design)
         return costs
 
     def along(self, counts: Array, design: Design) -> Floats:
@@ -165,8 +165,8 @@ class PathStatistic(RankStatistic):
             by_gap = len(design.sizes) == 2 and self.valley and self.valley.closed_form
             counts = _between_widest_gaps(pooled.counts, design) if by_gap else pooled.counts
             return self.value_of(counts, design)
-        (table, denominator), (taken_x, taken_y) = tabled, pooled.counts
-        costs = table[taken_x.cumsum(), taken_y.cumsum(), taken_x]
+        (table, denominator), after = tabled, pooled.counts.cumsum(axis=1)
+        costs = table[after[0], after[1], pooled.counts[0]]
         return Fraction(int(self.reduce(costs)), denominator)
 
     def value_of(self, counts: Ints, design: Design) -> Number:
@@ -220,10 +220,12 @@ def _between_widest_gaps(counts: Ints, design: Design) -> Ints:
     """Two samples' counts, merged into blocks that end where F - G is greatest and least."""
     if counts.shape[1] <= TABLED:
         return counts
-    x, ends = counts[0].cumsum(), design.cuts[1:]
-    gaps = x * design.total - ends * design.sizes[0]
-    kept = sorted({int(gaps.argmin()), int(gaps.argmax()), len(ends) - 1})
-    return np.diff((x[kept], ends[kept] - x[kept]), prepend=0)
+    (n, m), widest = design.sizes, []
+    for _, (i, j) in running_counts(counts):
+        gaps = i * m - j * n
+        widest += [(gaps[b], i[b], j[b]) for b in (gaps.argmin(), gaps.argmax())]
+    kept = sorted({min(widest)[1:], max(widest)[1:], (n, m)})
+    return np.diff(np.transpose(kept), prepend=0)
 
 
 def _largest_gap(ranks: Ints, design: Design) -> float:
@@ -232,14 +234,3 @@ def _largest_gap(ranks: Ints, design: Design) -> float:
     gaps = ranks[:n].searchsorted(ranks, "right") * m - ranks[n:].searchsorted(ranks, "right") * n
     widest = {"greater": gaps.max(), "less": -gaps.min(), "two-sided": abs(gaps).max()}
     return float(widest[design.alternative] / (n * m))
-
-
-def _pieces(counts: Array) -> Iterator[tuple[slice, Array, Array]]:
-    """Cut paths of shape (samples, paths, blocks) into pieces, with the counts around each."""
-    reached = np.zeros((*counts.shape[:2], 1))
-    length = max(CHUNK // len(counts), 1)
-    for first in range(0, counts.shape[2], length):
-        part = slice(first, first + length)
-        after = reached + counts[..., part].cumsum(axis=2)
-        yield part, after - counts[..., part], after
-        reached = after[..., -1:]

@@ -22,8 +22,8 @@ from exactstats.engines.compiler import kernel, light_kernel
 from exactstats.engines.factorials import log_factorials
 from exactstats.engines.joint.likely_tables import RADIUS, likely_count
 from exactstats.engines.joint.sums import ScoreSums
-from exactstats.engines.threads import THREAD_SECONDS, in_threads
 from exactstats.kinds import Floats, Ints
+from exactstats.threads import THREAD_SECONDS, in_threads
 
 # The values of the first cell are dealt into this many calls, whatever the number of threads.
 PARTS = 16

@@ -39,9 +39,9 @@ from exactstats.engines.joint.base import (
     reduce_modulo,
 )
 from exactstats.engines.joint.sums import WORD, lattice_of
-from exactstats.engines.threads import in_threads
 from exactstats.kinds import Floats, Ints
 from exactstats.progress import progress
+from exactstats.threads import in_threads
 
 # Past this many nodes the boxes cannot fit, and even the estimate would be slow.
 MAX_NODES = 200_000

@@ -76,10 +76,9 @@ class CorridorTails(Tails):
         """Where the walls have a closed form, a few of the cuts show what all of them take."""
         design, every = self._design, self._design.block_count // SAMPLED_BLOCKS
         if not self._shape.closed_form or design.block_count <= FEW_BLOCKS:
-            return self._corridor(integer).work(design.blocks)
-        coarse = np.diff(design.cuts[:-1:every], append=design.total)
-        sample = replace(design, ties=tuple(coarse.tolist()))
-        return self._walled(integer, sample, self._shape.positions(sample)).work(design.blocks)
+            return self._corridor(integer).work(design)
+        sample = replace(design, ties=tuple(np.diff(design.sampled_cuts(every)).tolist()))
+        return self._walled(integer, sample, self._shape.positions(sample)).work(design)
 
     def work(self, integer: int | None = None) -> Work:
         integer = self._guess(0.05) if integer is None else integer

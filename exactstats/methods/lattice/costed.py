@@ -14,13 +14,14 @@ from exactstats.engines.lattice import Lattice
 from exactstats.engines.lattice_building import Size, build, estimate_size
 from exactstats.engines.sum_bounds import LARGEST_SUM, Sums
 from exactstats.engines.tilting import Tilt, tilt
-from exactstats.kinds import Floats, Ints, Number, Side
+from exactstats.kinds import Array, Floats, Ints, Number, Side
 from exactstats.null.integer_scale import IntegerScale
 from exactstats.null.law import EQUAL_WITHIN, ROUNDING
 from exactstats.null.method import Request
+from exactstats.samples.pooled import CHUNK
 from exactstats.schemes.relabelling import Relabelling
 from exactstats.statistics.bws import LONG_RUN
-from exactstats.statistics.path import CHUNK, MAX_RATIONAL_STEPS, SAFE_WHOLE, PathStatistic
+from exactstats.statistics.path import MAX_RATIONAL_STEPS, SAFE_WHOLE, PathStatistic
 from exactstats.statistics.registry import TWO_SAMPLE
 from exactstats.statistics.step import Step
 
@@ -44,10 +45,13 @@ PLAINLY_WHOLE = 1e10
 PRUNING_UNITS = 2.0**40
 
 
-def check_denominator(statistic: PathStatistic, lattice: Lattice, largest: float) -> None:
-    """Try a user's denominator in rationals, if the `largest` whole cost is beyond floats."""
-    if largest <= FLOATS_TELL or TWO_SAMPLE.get(statistic.name) is statistic:
-        return
+def denominator_in_doubt(statistic: PathStatistic, whole: Array) -> bool:
+    """Whether a user's denominator gives `whole` costs that are too large to check in floats."""
+    return TWO_SAMPLE.get(statistic.name) is not statistic and abs(whole).max() > FLOATS_TELL
+
+
+def _check_denominator(statistic: PathStatistic, lattice: Lattice) -> None:
+    """Try the denominator on some of the costs, in rationals."""
     assert statistic.denominator
     denominator = statistic.denominator(lattice.design)
     edges = slice(None, None, lattice.edges // CHECKED_COSTS + 1)
@@ -87,7 +91,8 @@ class Costed:
         if 0 < denominator < LARGEST_SUM / max(reach, 1e-100):
             scale = IntegerScale(Fraction(1, denominator), exact=True)
             largest = denominator * float(abs(self.cost).max())
-            check_denominator(statistic, self.lattice, largest)
+            if denominator_in_doubt(statistic, np.array(largest)):
+                _check_denominator(statistic, self.lattice)
             if largest < SAFE_WHOLE:
                 return statistic.whole_costs(self.cost, denominator).astype(np.int64), scale
             if rational:

@@ -7,11 +7,9 @@ from functools import cached_property
 
 from exactstats.cost import Work
 from exactstats.engines.factorials import assignments
-from exactstats.engines.lattice import Lattice
-from exactstats.engines.lattice_building import build
-from exactstats.engines.small_lattice import SmallCount
-from exactstats.kinds import Ints, Number, Side
-from exactstats.methods.lattice.costed import Costed, Lattices, check_denominator
+from exactstats.engines.small_lattice import Graph, SmallCount, graph_of, grid_of
+from exactstats.kinds import Number, Side
+from exactstats.methods.lattice.costed import Costed, Lattices, denominator_in_doubt
 from exactstats.methods.lattice.truncated import TruncatedLaw
 from exactstats.null.integer_scale import IntegerScale
 from exactstats.null.law import Goal, Law, Tail
@@ -28,20 +26,18 @@ class SmallLaw(TruncatedLaw):
     def __init__(self, lattices: Lattices, law_on: Callable[[Costed], Law]) -> None:
         super().__init__("exact", lattices, law_on)
         self._total = assignments(lattices.design.sizes)
-        self._latest: tuple[object, SmallCount] | None = None
+        self._latest: tuple[object, SmallCount | None] | None = None
         self._asked = 0
 
     @cached_property
-    def _whole_costs(self) -> tuple[Lattice, Ints, IntegerScale]:
-        """The table from which the statistic was observed spares computing the costs again."""
-        lattices, design = self._lattices, self._lattices.design
-        if (tabled := lattices.statistic.whole_cost_table(design)) is None:
-            costed = lattices.built(math.inf)
-            return costed.lattice, costed.integers, costed.scale
-        (table, denominator), lattice = tabled, build(design, math.inf, lattices.size(math.inf))
-        check_denominator(lattices.statistic, lattice, abs(table).max())
-        (before, _), (i, j) = lattice.ends(slice(None))
-        return lattice, table[i, j, i - before], IntegerScale(Fraction(1, denominator), exact=True)
+    def _graph(self) -> tuple[Graph, IntegerScale]:
+        """The table from which the statistic was observed spares building a lattice."""
+        statistic = self._lattices.statistic
+        tabled = statistic.whole_cost_table(self._lattices.design)
+        if tabled and not denominator_in_doubt(statistic, tabled[0]):
+            return grid_of(tabled[0]), IntegerScale(Fraction(1, tabled[1]), exact=True)
+        costed = self._lattices.built(math.inf)
+        return graph_of(costed.lattice, costed.integers), costed.scale
 
     def _quick(self, value: Number, inclusive: bool) -> SmallCount | None:
         """The count of the paths below `value`, or if `inclusive` up to it, where that is quick."""
@@ -50,11 +46,11 @@ class SmallLaw(TruncatedLaw):
             self._asked += 1
             if self._asked > FEW_QUESTIONS and self._total < 2**53:
                 return None
-            lattice, costs, scale = self._whole_costs
+            graph, scale = self._graph
             first, last = scale.span(value)
-            self._latest = key, SmallCount(lattice, costs, last + 1 if inclusive else first)
-        below = self._latest[1]
-        return below if below.work.seconds <= QUICK_SECONDS else None
+            below = SmallCount(graph, last + 1 if inclusive else first)
+            self._latest = key, below if below.work.seconds <= QUICK_SECONDS else None
+        return self._latest[1]
 
     def _paths(self, value: Number, side: Side, strict: bool = False) -> int | None:
         """The paths on that side of `value`, if they are quick to count."""

@@ -10,9 +10,9 @@ from scipy.special import digamma, erfc, polygamma
 
 from exactstats.engines import order_sums
 from exactstats.engines.order_sums import LANES, Costs, Mesh
-from exactstats.engines.threads import in_threads
 from exactstats.kinds import Array, Floats
 from exactstats.progress import progress
+from exactstats.threads import in_threads
 
 Advance = Callable[[float], None]
 

@@ -17,7 +17,7 @@ from exactstats.kinds import Floats, Ints
 from exactstats.methods.numerical.thinned.gradients import BlockCosts
 from exactstats.methods.numerical.thinned.profile import Profile, quadrature
 from exactstats.methods.numerical.thinned.steps import Steps
-from exactstats.statistics.path import CHUNK
+from exactstats.samples.pooled import CHUNK
 
 # The gradient is summed over a stride by an interpolatory rule near these, Gauss's points.
 _GAUSS = (1 + np.polynomial.legendre.leggauss(4)[0]) / 2

@@ -15,7 +15,8 @@ import numpy as np
 from exactstats.design import Design
 from exactstats.engines.diagonals import Diagonals, Samples
 from exactstats.kinds import Floats, Ints
-from exactstats.statistics.path import CHUNK, PathStatistic
+from exactstats.samples.pooled import CHUNK
+from exactstats.statistics.path import PathStatistic
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,8 +16,8 @@ from exactstats.engines.multinomial import multinomial
 from exactstats.errors import TooLargeError
 from exactstats.kinds import Array, Floats, Ints
 from exactstats.methods.numerical.thinned.gradients import BlockCosts
+from exactstats.samples.pooled import CHUNK
 from exactstats.statistics.linear import LinearStatistic
-from exactstats.statistics.path import CHUNK
 
 # Lengths are in logits of k / N. Longer blocks than this are not interpolated.
 SHORT_BLOCK = 0.08

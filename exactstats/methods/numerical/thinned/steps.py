@@ -18,7 +18,7 @@ from exactstats.methods.numerical.thinned.profile import (
     logits,
     variation,
 )
-from exactstats.statistics.path import CHUNK
+from exactstats.samples.pooled import CHUNK
 
 # A step over fewer values than this at the coarsest resolution is taken block by block at all
 # three: that costs no more, and halving so few values does not quarter the error.
