@@ -16,7 +16,9 @@ from exactstats.null.planned import PlannedLaw
 from exactstats.null.rejection import mid_pvalue, rejection_cuts, rejection_fraction, rejection_tail
 from exactstats.null.rounding import safe_decimals
 from exactstats.results import CriticalValue, Result
+from exactstats.schemes.base import Scheme
 from exactstats.schemes.relabelling import Relabelling
+from exactstats.statistics.base import Statistic
 
 EXACT = Options("exact")
 # A loop of tests on small samples meets the same few values again, so their exact tails are kept.
@@ -31,13 +33,13 @@ def law_for(request: Request) -> PlannedLaw:
     return PLANNER.choose(request)
 
 
-def _exact_pvalue(request: Request, observed: Number) -> Fraction:
-    request = request.afresh(EXACT).asking(Goal(observed))
+def _exact_pvalue(statistic: Statistic, scheme: Scheme, observed: Number) -> Fraction:
+    request = Request(statistic, scheme, EXACT, Goal(observed))
     return rejection_fraction(law_for(request), request, observed)
 
 
-def _mid_pvalue(request: Request, observed: Number) -> float | None:
-    request = request.afresh(EXACT).asking(Goal(observed))
+def _mid_pvalue(statistic: Statistic, scheme: Scheme, observed: Number) -> float | None:
+    request = Request(statistic, scheme, EXACT, Goal(observed))
     with suppress(TooLargeError):
         return mid_pvalue(law_for(request), request, observed)
     return None
@@ -47,8 +49,9 @@ def result_of(
     request: Request, observed: Number, tail: Tail, notes: tuple[str, ...] = (), **more: Any
 ) -> Result:
     """Present a p-value, with further `notes` and `more` of the result's fields."""
-    statistic, design, again = request.statistic, request.design, request.afresh(EXACT)
-    exact = partial(_exact_pvalue, again, observed)
+    statistic, design = request.statistic, request.design
+    again = statistic, request.scheme, observed
+    exact = partial(_exact_pvalue, *again)
     return Result(
         name=statistic.name,
         sizes=design.sizes,
@@ -70,7 +73,7 @@ def result_of(
         hypothesis=statistic.words(design.alternative),
         notes=tail.notes + notes,
         _exact=exact if tail.fraction is None else partial(Fraction, tail.fraction),
-        _mid=partial(_mid_pvalue, again, observed) if tail.method == "exact" else None,
+        _mid=partial(_mid_pvalue, *again) if tail.method == "exact" else None,
         **more,
     )
 
@@ -80,7 +83,9 @@ def result_by_law(request: Request, observed: Number, **more: Any) -> Result:
     scheme, key = request.scheme, None
     if type(scheme) is Relabelling and scheme.cells <= SMALL_DATA:
         how = request.options.method, current_limit()
-        key = request.statistic, scheme.design, type(observed), observed, how
+        # A pair of whole numbers is quicker to hash than a Fraction.
+        value = observed.as_integer_ratio() if isinstance(observed, Fraction) else observed
+        key = request.statistic, scheme.design, value, how
     if key is None or (tail := RECENT_TAILS.get(key)) is None:
         tail = rejection_tail(law_for(request.asking(Goal(observed))), request, observed)
         if key is not None and tail.method == "exact":

@@ -84,7 +84,8 @@ class Corridor:
         """The time and the memory for a design, of whose cuts this corridor may have a sample."""
         design, every = self.design, len(self.low) // SAMPLED_BLOCKS + 1
         (n, m), total = design.sizes, design.total
-        t, k, scale = design.blocks[::every], design.cuts[1::every], 1 + self.middle
+        k, scale = design.cuts[1::every], 1 + self.middle
+        t = k - design.cuts[:-1:every]
         if len(k) < whole.block_count:
             t = np.full(len(k), float(whole.blocks @ whole.blocks) / total if whole.ties else 1.0)
         span = np.minimum(np.minimum(k, total - k + t), min(n, m)) + 1.0
@@ -110,12 +111,12 @@ class Corridor:
         half, top = int(cuts.searchsorted(total // 2)), n * (1 + self.middle)
         half -= int(cuts[half] + cuts[half - 1] > total or half == len(self.low))
         near = Walls(n, m, cuts[: half + 1], self.low[:half], self.high[:half], self.middle, reach)
-        low, high = self.low[half:], self.high[half:]
-        if not self.middle:
-            # From the far end a block ends where it started, and the middle cut is checked already.
-            low, high = np.append(0, low[:-1]), np.append(n, high[:-1])
-        far = total - cuts[half:][::-1], top - high[::-1], top - low[::-1]
-        return near, Walls(n, m, *far, self.middle, reach)
+        # From the far end a block ends where it started, and the middle cut is checked already.
+        count, skipped = len(self.low) - half, not self.middle
+        low, high = np.zeros(count, np.int64), np.full(count, n)
+        for far, wall in ((low, self.high), (high, self.low)):
+            np.subtract(top, wall[half:][::-1][skipped:], out=far[: count - skipped])
+        return near, Walls(n, m, total - cuts[half:][::-1], low, high, self.middle, reach)
 
     def _tail(self) -> Scaled:
         """The chance of leaving in the first half, plus that in the second, less that of both."""

@@ -16,17 +16,22 @@ Factorials: TypeAlias = tuple[Floats, Ints]
 Scaled: TypeAlias = tuple[float, int]
 """A mantissa and a power of two, for a number that may lie outside the range of doubles."""
 
+# So many factors below 2^32 cannot overflow.
+RESCALED_AFTER = 16
+
 
 @kernel
 def _fill(mantissas: Floats, exponents: Ints) -> None:
-    mantissas[0], exponents[0], unit, bits = 1.0, 0, 1.0, 0
+    mantissas[0], exponents[0], product, power = 1.0, 0, 1.0, 0
     for k in range(1, len(mantissas)):
-        # The product has as many bits before the point as k, or one fewer.
-        if k * unit >= 1:
-            unit, bits = unit / 2, bits + 1
-        product = mantissas[k - 1] * (k * unit)
-        short = product < 0.5
-        mantissas[k], exponents[k] = product * (1 + short), exponents[k - 1] + bits - short
+        product *= k
+        # Reading the exponent off the bits keeps the next product from waiting for it.
+        pattern = np.float64(product).view(np.int64)
+        exponent = (pattern >> 52) - 1022
+        mantissas[k] = np.int64(pattern - (exponent << 52)).view(np.float64)
+        exponents[k] = power + exponent
+        if k % RESCALED_AFTER == 0:
+            product, power = mantissas[k], exponents[k]
 
 
 def factorials(greatest: int) -> Factorials:
@@ -39,9 +44,12 @@ def factorials(greatest: int) -> Factorials:
 @light_kernel
 def hypergeometric(a: int, i: int, b: int, j: int, table: Factorials) -> Scaled:
     """C(a, i) C(b, j) / C(a + b, i + j)."""
-    (m, e), k, rest = table, i + j, a + b - i - j
-    value = m[a] * m[b] * m[k] * m[rest] / (m[i] * m[a - i] * m[j] * m[b - j] * m[a + b])
-    return value, e[a] + e[b] + e[k] + e[rest] - e[i] - e[a - i] - e[j] - e[b - j] - e[a + b]
+    (m, e), u = table, np.uint64
+    # The margins, the cells and the total of a two by two table. Unsigned indices are quicker.
+    p, q, r, s, n = u(a), u(b), u(i + j), u(a + b - i - j), u(a + b)
+    w, x, y, z = u(i), u(a - i), u(j), u(b - j)
+    value = m[p] * m[q] * m[r] * m[s] / (m[w] * m[x] * m[y] * m[z] * m[n])
+    return value, e[p] + e[q] + e[r] + e[s] - e[w] - e[x] - e[y] - e[z] - e[n]
 
 
 @light_kernel

@@ -11,21 +11,20 @@ import math
 import numpy as np
 
 from exactstats.cost import Work
-from exactstats.engines.compiler import kernel, reordering_kernel
+from exactstats.engines.compiler import kernel, light_kernel
+from exactstats.engines.lanes import WIDTH, Lanes, aligned, floor, load, store
 from exactstats.engines.lattice import Lattice
 from exactstats.engines.tilting import TiltedChain
 from exactstats.kinds import Array, Floats, Ints
-from exactstats.threads import in_threads
+from exactstats.threads import THREAD_SECONDS, in_threads
 
 # Frequencies come in groups of this many. The first group's phases are computed, and each later
 # group's follow from the one before by one complex product.
-GROUP = 32
+GROUP = WIDTH
 # One sweep carries at most this many frequencies, so that its rows stay in the cache.
-BATCH = 4 * GROUP
+BATCH = 7 * GROUP
 # Values held at once in two layers of nodes, by all threads: 32 MB.
 MAX_CELLS = 1 << 21
-# Below this many terms on all edges, starting threads takes longer than they save.
-FEWEST_THREADED = 1 << 20
 
 # Taylor series of sin(pi x) / x and cos(pi x) in x^2, good to 1e-17 for |x| <= 1/2.
 _SINE = tuple(
@@ -38,15 +37,15 @@ def transform_work(edges: float, costs: float, count: int) -> Work:
     """What `count` frequencies take, where the edges have `costs` runs of equal costs."""
     sweeps = math.ceil(count / BATCH)
     return Work(
-        vector=count * (0.8 * edges + 2.5 * costs), scalar=sweeps * (5 * edges + 35 * costs)
+        vector=count * (0.4 * edges + 0.8 * costs), scalar=sweeps * (2 * edges + 15 * costs)
     )
 
 
-@reordering_kernel
-def _phase(turns: float) -> tuple[float, float]:
-    """exp(2 pi i turns), by polynomials that vectorise where the library's sine does not."""
+@light_kernel
+def _phase(turns: Lanes) -> tuple[Lanes, Lanes]:
+    """exp(2 pi i turns), by polynomials that serve lanes as well as a float."""
     s, c = _SINE, _COSINE
-    x = turns - np.floor(turns + 0.5)
+    x = turns - floor(turns + 0.5)
     y = x * x
     sine = ((((s[0] * y + s[1]) * y + s[2]) * y + s[3]) * y + s[4]) * y + s[5]
     sine = x * (((((sine * y + s[6]) * y + s[7]) * y + s[8]) * y + s[9]) * y + s[10])
@@ -55,7 +54,7 @@ def _phase(turns: float) -> tuple[float, float]:
     return (cosine - sine) * (cosine + sine), 2 * sine * cosine
 
 
-@reordering_kernel
+@light_kernel
 def _sweep(
     first_edge: Ints,
     target: Array,
@@ -64,51 +63,55 @@ def _sweep(
     slot: Ints,
     turns: Floats,
     stride: float,
-    re: Floats,
-    im: Floats,
+    count: int,
+    phi: Floats,
     first: int,
     stop: int,
 ) -> None:
     """phi_u(w) = sum over edges (u, v) of chance * exp(i w cost) * phi_v(w).
 
-    Node u's values are row `slot[u]` of `re` and `im`. Column j + a * GROUP has the frequency
-    turns[j] + a * stride, in whole turns. Successive edges of equal cost share their phases.
-    `chance` starts at the first edge of node `first`.
+    Node u has 2 * `count` numbers in row `slot[u]` of `phi`: for each group of frequencies, the
+    real and then the imaginary parts. Group g has the frequencies turns + g * stride, in whole
+    turns. Successive edges of equal cost share their phases. `chance` starts at the first edge of
+    node `first`.
     """
-    count, skipped = re.shape[1], first_edge[first]
-    x, y, c, d = np.empty(count), np.empty(count), np.empty(count), np.empty(count)
+    skipped, row = first_edge[first], 2 * count
     for u in range(min(stop, len(slot) - 1) - 1, first - 1, -1):
-        e, last, mine = first_edge[u], first_edge[u + 1], slot[u]
-        while e < last:
-            begin, end = e, e + 1
+        end, last = first_edge[u], first_edge[u + 1]
+        while end < last:
+            begin, end = end, end + 1
             while end < last and cost[end] == cost[begin]:
                 end += 1
-            # Edges are taken in pairs, the first of which may be one edge counted once.
-            e += 2 - (end - begin) % 2
-            p, q = chance[begin - skipped], chance[e - 1 - skipped] * (e - 1 - begin)
-            v, w = slot[target[begin]], slot[target[e - 1]]
-            for j in range(count):
-                c[j], d[j] = p * re[v, j] + q * re[w, j], p * im[v, j] + q * im[w, j]
-            while e < end:
-                p, q = chance[e - skipped], chance[e + 1 - skipped]
-                v, w = slot[target[e]], slot[target[e + 1]]
-                for j in range(count):
-                    c[j] += p * re[v, j] + q * re[w, j]
-                    d[j] += p * im[v, j] + q * im[w, j]
-                e += 2
-            charge = cost[begin]
-            for j in range(len(turns)):
-                x[j], y[j] = _phase(turns[j] * charge)
-            a, b = _phase(stride * charge)
-            for j in range(count - GROUP):
-                x[j + GROUP], y[j + GROUP] = a * x[j] - b * y[j], a * y[j] + b * x[j]
-            if begin == first_edge[u]:
-                for j in range(count):
-                    re[mine, j], im[mine, j] = x[j] * c[j] - y[j] * d[j], x[j] * d[j] + y[j] * c[j]
-            else:
-                for j in range(count):
-                    re[mine, j] += x[j] * c[j] - y[j] * d[j]
-                    im[mine, j] += x[j] * d[j] + y[j] * c[j]
+            x, y = _phase(load(turns, 0) * cost[begin])
+            a, b = _phase(stride * cost[begin])
+            for group in range(0, row, 2 * GROUP):
+                p, at = chance[begin - skipped], slot[target[begin]] * row + group
+                c, d = p * load(phi, at), p * load(phi, at + GROUP)
+                for e in range(begin + 1, end):
+                    v = np.uint32(target[np.uint64(e)])
+                    p, at = chance[np.uint64(e - skipped)], slot[v] * row + group
+                    c, d = c + p * load(phi, at), d + p * load(phi, at + GROUP)
+                c, d, at = x * c - y * d, x * d + y * c, slot[u] * row + group
+                if begin > first_edge[u]:
+                    c, d = c + load(phi, at), d + load(phi, at + GROUP)
+                store(phi, at, c)
+                store(phi, at + GROUP, d)
+                x, y = a * x - b * y, a * y + b * x
+
+
+@light_kernel
+def _join_images(slot: Ints, images: Array, count: int, phi: Floats) -> None:
+    """Multiply the row of node 1 + i by that of `images[i]`, as they both were before."""
+    for i in range(len(images)):
+        u, v = 1 + i, images[i]
+        for group in range(0, 2 * count if u <= v else 0, 2 * GROUP):
+            own, other = slot[u] * 2 * count + group, slot[v] * 2 * count + group
+            a, b = load(phi, own), load(phi, own + GROUP)
+            c, d = load(phi, other), load(phi, other + GROUP)
+            # An image in the same layer needs the same product, and one in the next is done with.
+            for at in (own, other):
+                store(phi, at, a * c - b * d)
+                store(phi, at + GROUP, a * d + b * c)
 
 
 @kernel
@@ -148,23 +151,31 @@ class Transform:
         """What this many evenly spaced frequencies take."""
         return transform_work(self._lattice.edges, self._costs, count)
 
+    def _threaded(self, count: int) -> bool:
+        return self.work(count).seconds >= THREAD_SECONDS
+
     def _together(self, batches: list[tuple[Floats, float, int]]) -> list[Array]:
         """Sweep at once for several batches: first frequencies, their stride, and a count."""
-        rows = [(np.ones((self._slots, n)), np.zeros((self._slots, n))) for _, _, n in batches]
+        rows = [aligned(2 * self._slots * count) for _, _, count in batches]
+        for row in rows:
+            row.reshape(self._slots, -1, 2, GROUP)[self._slot[-1], :, 0] = 1
         terms, edges = sum(count for _, _, count in batches), self._lattice.edges
+        images, threaded = self._lattice.images, self._threaded(terms)
         graph = (self._lattice.first_edge, self._lattice.target, self._chain.cost)
         for span in self._lattice.backwards(self.work(max(terms, 2 * BATCH)).times(1 / edges)):
             chance = self._chain.transitions(*span)
 
             def sweep(at: int, span: tuple[int, int] = span, chance: Floats = chance) -> None:
-                frequencies, stride, _ = batches[at]
+                frequencies, stride, count = batches[at]
                 turns = (frequencies / (2 * math.pi), stride / (2 * math.pi))
-                _sweep(*graph, chance, self._slot, *turns, *rows[at], *span)
+                if images is not None and span[0] == 0:
+                    _join_images(self._slot, images, count, rows[at])
+                _sweep(*graph, chance, self._slot, *turns, count, rows[at], *span)
 
             order = range(len(batches))
-            threaded = terms * edges >= FEWEST_THREADED
             list(in_threads(sweep, order, "Computing") if threaded else map(sweep, order))
-        return [re[0] + 1j * im[0] for re, im in rows]
+        origins = (row.reshape(self._slots, -1, 2, GROUP)[0] for row in rows)
+        return [(parts[:, 0] + 1j * parts[:, 1]).ravel() for parts in origins]
 
     def _run(self, batches: list[tuple[Floats, float, int]]) -> Array:
         room = min(max(MAX_CELLS // (self._slots * batches[0][2]), 1), 16)
@@ -173,14 +184,14 @@ class Transform:
 
     def at(self, frequencies: Floats) -> Array:
         """At frequencies of any spacing."""
-        parts = (frequencies[at : at + GROUP] for at in range(0, len(frequencies), GROUP))
-        return self._run([(part, 0.0, len(part)) for part in parts])
+        groups = np.append(frequencies, np.zeros(-len(frequencies) % GROUP)).reshape(-1, GROUP)
+        return self._run([(group, 0.0, GROUP) for group in groups])[: len(frequencies)]
 
     def evenly(self, step: float, first: int, stop: int) -> Array:
         """At (j + 1/2) * step for j from `first` up to `stop`, which are multiples of GROUP."""
         # The batches do not depend on the number of threads, so neither does the rounding.
-        size = min(BATCH, MAX_CELLS // self._slots, (stop - first + GROUP) // 2)
-        size = max(size // GROUP, 1) * GROUP
+        shared = (stop - first + GROUP) // 2 if self._threaded(stop - first) else BATCH
+        size = max(min(BATCH, MAX_CELLS // self._slots, shared) // GROUP, 1) * GROUP
         return self._run(
             [
                 ((j + 0.5 + np.arange(GROUP)) * step, GROUP * step, min(size, stop - j))

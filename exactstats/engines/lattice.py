@@ -11,7 +11,7 @@ r x c contingency tables. Journal of the American Statistical Association 78, 42
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -32,7 +32,8 @@ ROUNDS_TRUE = 2.0**36
 class Lattice:
     """`counts[g, v]` locates node v, whose edges are `first_edge[v]` up to `first_edge[v + 1]`.
 
-    Paths with a total chance of at most exp(`log_dropped`) have been left out.
+    Paths with a total chance of at most exp(`log_dropped`) have been left out. A folded lattice
+    has `images`: a path through node 1 + i also gathers the sum of a path on from `images[i]`.
     """
 
     design: Design
@@ -41,6 +42,7 @@ class Lattice:
     first_edge: Ints
     target: Array
     log_dropped: float
+    images: Array | None = field(default=None, kw_only=True)
 
     @property
     def nodes(self) -> int:
@@ -95,8 +97,15 @@ class Lattice:
         )
 
     def backwards(self, per_edge: Work) -> Iterator[tuple[int, int]]:
-        """Ranges of nodes from the end to the origin, each a short call for a kernel."""
-        return short_calls(self.first_edge, per_edge, backwards=True)
+        """Ranges of nodes from the end to the origin, each a short call for a kernel.
+
+        If the lattice is folded, the origin is a range by itself.
+        """
+        for first, stop in short_calls(self.first_edge, per_edge, backwards=True):
+            if self.images is not None and first == 0 and stop > 1:
+                yield 1, stop
+                stop = 1
+            yield first, stop
 
     @cached_property
     def _weights(self) -> dict[Ring, Floats]:

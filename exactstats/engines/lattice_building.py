@@ -13,7 +13,7 @@ from operator import mul
 import numpy as np
 
 from exactstats.design import Design
-from exactstats.engines.compiler import kernel
+from exactstats.engines.compiler import kernel, light_kernel
 from exactstats.engines.factorials import log_factorials
 from exactstats.engines.lattice import Lattice
 from exactstats.kinds import Array, Floats, Ints
@@ -66,12 +66,16 @@ def _widths(sizes: tuple[int, ...]) -> Callable[[Ints], Floats]:
     return lambda ends: widths[np.minimum(np.minimum(ends, total - ends), others)]
 
 
+def _is_grid(design: Design, depth: float) -> bool:
+    return len(design.sizes) == 2 and not design.ties and math.isinf(depth)
+
+
 def estimate_size(design: Design, depth: float) -> Size:
     """The size of the lattice, from the design alone."""
     sizes, total = design.sizes, design.total
     if total > MAX_FACTORIAL or math.prod(n + 1 for n in sizes) > MAX_TABLE * (max(sizes) + 1):
         return Size(math.inf, math.inf, math.inf)
-    if len(sizes) == 2 and not design.ties and math.isinf(depth):
+    if _is_grid(design, depth):
         points = (sizes[0] + 1.0) * (sizes[1] + 1.0)
         return Size(points, 2 * (points - 1), 2.0)
     # Without ties the layers change slowly, so a sample of them will do.
@@ -92,6 +96,8 @@ def estimate_size(design: Design, depth: float) -> Size:
 
 def build(design: Design, depth: float, size: Size) -> Lattice:
     """The lattice. Its arrays start at the estimated `size`, and grow if they must."""
+    if _is_grid(design, depth):
+        return Lattice(design, *grid(*design.sizes), -math.inf)
     sizes, fan, blocks = np.array(design.sizes), int(size.fan), design.block_count
     strides, cells = _table(design.sizes)
     index = np.zeros(cells, dtype=np.int32)
@@ -123,6 +129,34 @@ def build(design: Design, depth: float, size: Size) -> Lattice:
     return Lattice(
         design, np.ascontiguousarray(counts.T), first_node, first_edge, target, log_dropped
     )
+
+
+def grid(n: int, m: int) -> tuple[Array, Ints, Ints, Array]:
+    """The arrays of the whole lattice of two untied samples, which needs no search for nodes."""
+    nodes = (n + 1) * (m + 1)
+    counts, target = np.empty((2, nodes), np.int32), np.empty(2 * nodes - n - m - 2, np.int32)
+    first_node, first_edge = np.empty(n + m + 2, np.int64), np.empty(nodes + 1, np.int64)
+    _fill_grid(n, m, counts, first_node, first_edge, target)
+    return counts, first_node, first_edge, target
+
+
+@light_kernel
+def _fill_grid(
+    n: int, m: int, counts: Array, first_node: Ints, first_edge: Ints, target: Array
+) -> None:
+    u = e = 0
+    for k in range(n + m + 1):
+        low, high = max(k - m, 0), min(k, n)
+        # Node (i, k + 1 - i) of the next layer has the number i + ahead.
+        first_node[k], ahead = u, u + high - low + 1 - max(k + 1 - m, 0)
+        for i in range(low, high + 1):
+            counts[0, u], counts[1, u], first_edge[u] = i, k - i, e
+            if k - i < m:
+                target[e], e = i + ahead, e + 1
+            if i < n:
+                target[e], e = i + 1 + ahead, e + 1
+            u += 1
+    first_node[-1], first_edge[-1] = u, e
 
 
 def _longer(array: Array) -> Array:

@@ -22,7 +22,9 @@ import numpy as np
 
 from exactstats.cost import RATES, UNREACHABLE, Work
 from exactstats.engines.compiler import kernel, light_kernel
+from exactstats.engines.folding import asymmetry
 from exactstats.engines.lattice import Lattice
+from exactstats.engines.lattice_building import grid
 from exactstats.engines.rings import COUNTS
 from exactstats.engines.sum_bounds import LARGEST_SUM
 from exactstats.kinds import Array, Floats, Ints
@@ -62,36 +64,22 @@ def graph_of(lattice: Lattice, cost: Ints) -> Graph:
 
 def grid_of(table: Ints) -> Graph:
     """That of two untied samples, where the step to (i, j) costs `table[i, j, 1 if i rose]`."""
-    rows, columns, _ = table.shape
-    nodes, edges = rows * columns, 2 * rows * columns - rows - columns
-    graph = Graph(
-        np.empty(rows + columns, np.int64),
-        np.empty(nodes + 1, np.int64),
-        (np.empty(edges, np.int32), np.empty(edges, np.int32)),
-        np.empty(edges, np.int64),
-        np.empty(edges),
-        np.empty((2, nodes), np.int64),
-        (rows + columns - 1) // 2,
-    )
-    _fill_grid(table, graph)
+    n, m = table.shape[0] - 1, table.shape[1] - 1
+    counts, first_node, first_edge, target = grid(n, m)
+    source, cost, weight = (np.empty(len(target), kind) for kind in (np.int32, np.int64, float))
+    least, middle = np.empty(counts.shape, np.int64), (n + m + 1) // 2
+    graph = Graph(first_node, first_edge, (source, target), cost, weight, least, middle)
+    _charge(graph, counts, table)
     return graph
 
 
 @light_kernel
-def _fill_grid(table: Ints, graph: Graph) -> None:
-    n, m, u, e = table.shape[0] - 1, table.shape[1] - 1, 0, 0
-    for k in range(n + m + 1):
-        low, high = max(k - m, 0), min(k, n)
-        # Node (i, k + 1 - i) of the next layer has the number i + ahead.
-        graph.first_node[k], ahead = u, u + high - low + 1 - max(k + 1 - m, 0)
-        for i in range(low, high + 1):
-            graph.first_edge[u] = e
-            for a in range(int(k - i == m), 1 + int(i < n)):
-                graph.ends[0][e], graph.ends[1][e] = u, i + a + ahead
-                graph.cost[e], graph.weight[e] = table[i + a, k + 1 - i - a, a], 1.0
-                e += 1
-            u += 1
-    graph.first_node[-1], graph.first_edge[-1] = u, e
+def _charge(graph: Graph, counts: Array, table: Ints) -> None:
+    source, target = graph.ends
+    for u in range(counts.shape[1]):
+        for e in range(graph.first_edge[u], graph.first_edge[u + 1]):
+            i, j = counts[0, target[e]], counts[1, target[e]]
+            source[e], graph.cost[e], graph.weight[e] = u, table[i, j, i - counts[0, u]], 1.0
 
 
 class Half(NamedTuple):
@@ -117,24 +105,16 @@ def _room(graph: Graph, v: int, bound: int, spacing: int) -> int:
     return int(max((bound - graph.least[0, v] - graph.least[1, v] + spacing - 1) // spacing, 0))
 
 
-@light_kernel
+@kernel
 def _reversible(graph: Graph) -> bool:
-    """Whether way 1 meets, at the mirror image of each node, just what way 0 meets at that node.
-
-    The image of a node or an edge is the one that is as far from the last as it is from the first.
-    """
-    (source, target), least, cost = graph.ends, graph.least, graph.cost
-    last = least.shape[1] - 1
-    for e in range(len(cost)):
-        u, v, image = source[e], target[e], len(cost) - 1 - e
-        if source[image] != last - v or target[image] != last - u:
-            return False
-        ahead = least[0, u] + cost[e] - least[0, v]
-        behind = least[1, last - u] + cost[image] - least[1, last - v]
-        if ahead != behind or graph.weight[e] != graph.weight[image]:
+    """Whether way 1 meets, at the mirror image of each node, just what way 0 meets at that node."""
+    for e in range(len(graph.cost)):
+        if graph.weight[e] != graph.weight[-1 - e]:
             return False
     # The last two layers of way 0 are kept, and one of them must be the middle one's image.
-    return 0 <= 2 * graph.middle - (len(graph.first_node) - 2) <= 1
+    if not 0 <= 2 * graph.middle - (len(graph.first_node) - 2) <= 1:
+        return False
+    return asymmetry(*graph.ends, graph.cost, np.empty(graph.least.shape[1], np.int64)) == 0
 
 
 @kernel

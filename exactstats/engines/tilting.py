@@ -12,18 +12,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from exactstats.cost import Work
-from exactstats.engines.compiler import kernel
+from exactstats.engines.compiler import light_kernel
 from exactstats.engines.lattice import Lattice
 from exactstats.engines.rings import LOGS
 from exactstats.kinds import Array, Floats, Ints
 
 # What one tilt takes for each edge.
-EDGE_WORK = Work(special=1, scalar=8)
+EDGE_WORK = Work(special=1, scalar=3)
 # A small lattice is swept in one call, again and again, so up to this many transitions are kept.
 KEPT_TRANSITIONS = 1 << 18
 
 
-@kernel
+@light_kernel
 def _sweep(
     first_edge: Ints,
     target: Array,
@@ -31,34 +31,32 @@ def _sweep(
     log_chance: Floats,
     rate: float,
     rest: Floats,
-    chance: Floats,
     first: int,
     stop: int,
 ) -> None:
     """rest[u] = log E exp(rate S), and the tilted mean and variance of S, the sum after u.
 
-    `chance` is room for the edges of one node.
+    The law of S is a mixture over the edges, which join it one by one. Those so far weigh
+    total * exp(peak).
     """
     for u in range(min(stop, len(rest) - 1) - 1, first - 1, -1):
-        begin, fan = first_edge[u], first_edge[u + 1] - first_edge[u]
-        peak = -math.inf
-        for i in range(fan):
-            chance[i] = log_chance[begin + i] + rate * cost[begin + i] + rest[target[begin + i], 0]
-            peak = max(peak, chance[i])
-        total = mean = variance = 0.0
-        for i in range(fan):
-            chance[i] = math.exp(chance[i] - peak) if chance[i] < peak else 1.0
-            total += chance[i]
-            mean += chance[i] * (cost[begin + i] + rest[target[begin + i], 1])
-        mean /= total
-        for i in range(fan):
-            v = target[begin + i]
-            variance += chance[i] * ((cost[begin + i] + rest[v, 1] - mean) ** 2 + rest[v, 2])
-        variance /= total
+        begin, end = np.uint64(first_edge[u]), np.uint64(first_edge[u + 1])
+        v = np.uint32(target[begin])
+        total, peak = 1.0, log_chance[begin] + rate * cost[begin] + rest[v, 0]
+        mean, variance = cost[begin] + rest[v, 1], rest[v, 2]
+        for e in range(begin + np.uint64(1), end):
+            v = np.uint32(target[e])
+            log, own = log_chance[e] + rate * cost[e] + rest[v, 0], cost[e] + rest[v, 1]
+            lesser = math.exp(-abs(log - peak)) if log != peak else 1.0
+            old, new = (total * lesser, 1.0) if log > peak else (total, lesser)
+            total, peak = old + new, max(peak, log)
+            old, new = old * (1 / total), new * (1 / total)
+            variance = old * variance + new * (rest[v, 2] + old * (own - mean) ** 2)
+            mean = old * mean + new * own
         rest[u, 0], rest[u, 1], rest[u, 2] = peak + math.log(total), mean, variance
 
 
-@kernel
+@light_kernel
 def _transitions(
     first_edge: Ints,
     target: Array,
@@ -70,16 +68,22 @@ def _transitions(
     first: int,
     stop: int,
 ) -> None:
-    """chance(u, v) = weight(u, v) exp(rate cost + log_rest[v] - log_rest[u]), from node `first`."""
-    offset = first_edge[first]
+    """chance(u, v) is in proportion to weight(u, v) exp(rate cost + log_rest[v]).
+
+    `chance` starts at the first edge of node `first`.
+    """
     for u in range(first, min(stop, len(log_rest) - 1)):
-        total = 0.0
-        for e in range(first_edge[u], first_edge[u + 1]):
-            log = log_chance[e] + rate * cost[e] + log_rest[target[e]]
-            chance[e - offset] = math.exp(log - log_rest[u])
-            total += chance[e - offset]
-        for e in range(first_edge[u], first_edge[u + 1]):
-            chance[e - offset] /= total
+        begin, peak, total = first_edge[u], -math.inf, 0.0
+        own = chance[begin - first_edge[first] : first_edge[u + 1] - first_edge[first]]
+        for i in range(len(own)):
+            e = np.uint64(begin + i)
+            own[i] = log_chance[e] + rate * cost[e] + log_rest[np.uint32(target[e])]
+            peak = max(peak, own[i])
+        for i in range(len(own)):
+            own[i] = math.exp(own[i] - peak) if own[i] < peak else 1.0
+            total += own[i]
+        for i in range(len(own)):
+            own[i] /= total
 
 
 @dataclass(frozen=True)
@@ -105,24 +109,24 @@ class TiltedChain:
     def __init__(self, lattice: Lattice, cost: Floats, rate: float) -> None:
         self.lattice, self.cost = lattice, cost
         self._graph = (lattice.first_edge, lattice.target, cost, lattice.weights(LOGS), rate)
-        rest, room = np.empty((lattice.nodes, 3)), np.empty(np.diff(lattice.first_edge).max())
+        rest = np.empty((lattice.nodes, 3))
         rest[-1] = 0
         for span in lattice.backwards(EDGE_WORK):
-            _sweep(*self._graph, rest, room, *span)
+            if lattice.images is not None and span[0] == 0:
+                rest[1 : lattice.first_node[2]] += rest[lattice.images]
+            _sweep(*self._graph, rest, *span)
         self.law = Tilt(rate, float(rest[0, 0]), float(rest[0, 1]), math.sqrt(rest[0, 2]))
         self._log_rest = rest[:, 0].copy()
-        self._latest: tuple[tuple[int, int], Floats] | None = None
+        self._kept: dict[tuple[int, int], Floats] = {}
 
     def transitions(self, first: int, stop: int) -> Floats:
         """The chances of the edges that leave these nodes."""
-        if self._latest is None or self._latest[0] != (first, stop):
-            first_edge, self._latest = self.lattice.first_edge, None
-            chance = np.empty(first_edge[stop] - first_edge[first])
+        if (chance := self._kept.get((first, stop))) is None:
+            chance = np.empty(self.lattice.first_edge[stop] - self.lattice.first_edge[first])
             _transitions(*self._graph, self._log_rest, chance, first, stop)
-            if len(chance) > KEPT_TRANSITIONS:
-                return chance
-            self._latest = (first, stop), chance
-        return self._latest[1]
+            if self.lattice.edges <= KEPT_TRANSITIONS:
+                self._kept[first, stop] = chance
+        return chance
 
 
 def tilt(lattice: Lattice, cost: Floats, rate: float) -> Tilt:

@@ -25,6 +25,7 @@ ACCURACY = {
     "moment-fit": "a fitted law; no bound",
     "bootstrap": "sampling error; inexact size",
 }
+WHOLE_LAW = Goal()
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +35,7 @@ class Request:
     statistic: Statistic
     scheme: Scheme
     options: Options = field(default_factory=Options)
-    goal: Goal = field(default_factory=Goal)
+    goal: Goal = WHOLE_LAW
     _shared: dict[Any, Any] = field(default_factory=dict, repr=False)
 
     @classmethod

@@ -13,10 +13,11 @@ Where fewer than ten resamples reach the observed value, it turns to a rare-even
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
+from itertools import chain, islice
 
 from exactstats.budget import OverBudgetError, auto_limit, current_limit, limits, require
 from exactstats.design import METHODS, Options
@@ -104,36 +105,39 @@ class Planner:
 
     def applicable(self, request: Request, *labels: str) -> list[Method]:
         """The methods that apply: those with one of the `labels`, if any are given."""
-        return [
-            method
-            for method in self.methods
-            if (not labels or method.label in labels) and method.applies(request)
-        ]
+        return list(self.applying(request, *labels))
+
+    def applying(self, request: Request, *labels: str) -> Iterator[Method]:
+        """The same one by one, for a search that may end early."""
+        for method in self.methods:
+            if (not labels or method.label in labels) and method.applies(request):
+                yield method
 
     def choose(self, request: Request) -> PlannedLaw:
         """The law by the method that the options name, or by the best that is quick."""
         if request.options.method == "auto":
             return _Automatic(self, request).choose()
         label, refused = request.options.method, []
-        methods = self.applicable(request, label)
+        methods = self.in_order(self.applying(request, label), request)
         if not methods:
             raise self._unavailable(request)
-        for method in self.in_order(methods, request):
+        for method in methods:
             try:
                 return self.prepared(method, request)
             except TooLargeError as error:
                 refused.append(error)
         raise min(refused, key=_refused_seconds)
 
-    def in_order(self, methods: list[Method], request: Request) -> list[Method]:
+    def in_order(self, methods: Iterable[Method], request: Request) -> list[Method]:
         """Methods with one label, in the order in which to try them: exact ones by their work."""
-        if len(methods) < 2 or methods[0].random:
-            return methods[:1]
-        if methods[0].label != "exact":
-            return methods
+        others = iter(methods)
+        if (first := next(others, None)) is None:
+            return []
+        if first.label != "exact":
+            return [first] if first.random else [first, *others]
         costs: dict[Method, tuple[bool, float]] = {}
         limit, best = current_limit(), math.inf
-        for method in methods:
+        for method in chain([first], others):
             # Estimating can take work too, and must not cost more than a better method could save.
             try:
                 with limits(seconds=best / 10) if best / 10 < limit.seconds else nullcontext():
@@ -249,9 +253,9 @@ class _Automatic:
         limit = auto_limit(max(seconds, 1e-9), self.request.scheme.cells)
         return limits(seconds=limit.seconds, memory=limit.bytes)
 
-    def _offered(self, *labels: str) -> list[Method]:
-        methods = self.planner.applicable(self.request, *labels)
-        return [method for method in methods if method.serves_auto(self.request)]
+    def _offered(self, *labels: str) -> Iterator[Method]:
+        methods = self.planner.applying(self.request, *labels)
+        return (method for method in methods if method.serves_auto(self.request))
 
     def _deterministic(self) -> PlannedLaw | None:
         if exact := self._attempt("exact", QUICK_SECONDS):
@@ -304,12 +308,11 @@ class _Automatic:
 
     def _approximate(self) -> PlannedLaw | None:
         """An approximation, with a note where a quick simulation contradicts its p-value."""
-        methods = self._offered("asymptotic", "moment-fit")
-        if not methods:
+        if (approximation := next(self._offered("asymptotic", "moment-fit"), None)) is None:
             return None
-        law = self.planner.prepared(methods[0], self.request)
+        law = self.planner.prepared(approximation, self.request)
         if self.request.goal.observed is not None:
-            for method in self._offered("monte-carlo")[:1]:
+            for method in islice(self._offered("monte-carlo"), 1):
                 with suppress(TooLargeError), self._within(QUICK_SECONDS):
                     check = self.planner.prepared(method, self.request)
                     law.notes += disagreement(*self._answers(law), *self._answers(check))
@@ -345,7 +348,8 @@ class _Automatic:
 
     def _simulated(self) -> PlannedLaw:
         """A simulation. With the default resamples it is never refused: it takes what it takes."""
-        methods = self._offered("monte-carlo", "bootstrap") or self.planner.applicable(self.request)
+        methods = list(self._offered("monte-carlo", "bootstrap"))
+        methods = methods or self.planner.applicable(self.request)
         if not methods:
             raise InputError(f"no method is available for {self.request}")
         if methods[0].random and self.request.options.n_resamples is None:

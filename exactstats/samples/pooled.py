@@ -41,7 +41,7 @@ class Pooled:
     @cached_property
     def sizes(self) -> tuple[int, ...]:
         """The number of values used from each sample."""
-        return tuple(self.counts.sum(axis=1).tolist())
+        return tuple(np.add.reduce(self.counts, axis=1).tolist())
 
     @cached_property
     def ties(self) -> tuple[int, ...] | None:
@@ -53,13 +53,12 @@ class Pooled:
 
 def running_counts(counts: Array) -> Iterator[tuple[Array, Array]]:
     """Counts in pieces along their last axis, each with the running totals up to its blocks."""
-    length, before = max(CHUNK // len(counts), 1), None
+    length, reached = max(CHUNK // len(counts), 1), None
     for first in range(0, counts.shape[-1], length):
         taken = counts[..., first : first + length]
-        reached = taken.cumsum(axis=-1)
+        before, reached = reached, np.add.accumulate(taken, axis=-1)
         if before is not None:
-            reached += before
-        before = reached[..., -1:].copy()
+            reached += before[..., -1:]
         yield taken, reached
 
 

@@ -80,10 +80,14 @@ def _ks_walls(design: Design, threshold: float) -> tuple[Ints, Ints]:
     """Solve |i N - end n| < threshold n m for i."""
     (n, m), total, ends = design.sizes, design.total, design.cuts[1:]
     most = math.ceil(min(max(threshold, -2), 2) * n * m) - 1
-    centre = ends * n
-    low = (centre + (total - 1 - most)) // total if design.alternative != "greater" else 0 * ends
-    high = (centre + most) // total if design.alternative != "less" else ends.copy()
-    return low, high
+
+    def wall(offset: int) -> Ints:
+        counts = ends * n
+        counts += offset
+        return np.floor_divide(counts, total, out=counts)
+
+    low = wall(total - 1 - most) if design.alternative != "greater" else 0 * ends
+    return low, wall(most) if design.alternative != "less" else ends.copy()
 
 
 def _spread_denominator(design: Design) -> int:

@@ -19,7 +19,7 @@ def dominance(pooled: Pooled) -> dict[str, float]:
         return {}
     doubled, pairs = 0, pooled.sizes[0] * pooled.sizes[1]
     for taken, reached in running_counts(pooled.counts):
-        doubled += int(taken[0].dot(2 * reached[1] - taken[1]))
+        doubled += 2 * int(taken[0].dot(reached[1])) - int(taken[0].dot(taken[1]))
     return {"superiority": doubled / (2 * pairs), "cliff_delta": (doubled - pairs) / pairs}
 
 

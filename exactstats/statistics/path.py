@@ -165,7 +165,7 @@ class PathStatistic(RankStatistic):
             by_gap = len(design.sizes) == 2 and self.valley and self.valley.closed_form
             counts = _between_widest_gaps(pooled.counts, design) if by_gap else pooled.counts
             return self.value_of(counts, design)
-        (table, denominator), after = tabled, pooled.counts.cumsum(axis=1)
+        (table, denominator), after = tabled, np.add.accumulate(pooled.counts, axis=1)
         costs = table[after[0], after[1], pooled.counts[0]]
         return Fraction(int(self.reduce(costs)), denominator)
 

@@ -61,12 +61,13 @@ class Unimodal:
         counts = np.stack((first, self._span(design)[blocks] - first))
         return cost(Step.of(counts, counts, design))
 
-    def walls(self, cost: Cost, design: Design, threshold: float) -> tuple[Ints, Ints]:
-        """In each block, the first and the last position that costs less than `threshold`."""
-        least, greatest = self.positions(design)
+    def walls(
+        self, cost: Cost, design: Design, threshold: float, least: Ints, greatest: Ints
+    ) -> tuple[Ints, Ints]:
+        """In each block, the first and the last of its `positions` to cost under `threshold`."""
         if self.closed_form:
             low, high = self.closed_form(design, threshold)
-            return np.maximum(low, least, out=least), np.minimum(high, greatest, out=greatest)
+            return np.maximum(low, least, out=low), np.minimum(high, greatest, out=high)
         centre = self._span(design) * (1 + self.middle) * design.sizes[0] / design.total
         floor = np.floor(centre).astype(np.int64)
 

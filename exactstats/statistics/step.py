@@ -42,6 +42,8 @@ class Step:
         from gmpy2 import mpq
 
         lift = np.frompyfunc(mpq, 1, 1)
+        if (largest := max(design.sizes)) < before.size and before.dtype.kind == "i":
+            lift = lift(np.arange(largest + 1)).take
         return cls(lift(before), lift(after), lift(sizes), design.alternative)
 
     @cached_property

@@ -69,7 +69,7 @@ class CorridorTails(Tails):
         # Costs from here on round to `integer` or more. As a float it must not fall below that.
         edge = (integer - Fraction(1, 2)) * self.scale.unit
         threshold = float(edge) if float(edge) >= edge else math.nextafter(float(edge), math.inf)
-        walls = self._shape.walls(self._cost, design, threshold)
+        walls = self._shape.walls(self._cost, design, threshold, *positions)
         return Corridor(design, self._shape.middle, *walls, *positions)
 
     def _estimated(self, integer: int) -> Work:

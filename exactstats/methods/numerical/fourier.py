@@ -15,6 +15,8 @@ Davies, R. B. (1973). Numerical inversion of a characteristic function. Biometri
 import math
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from itertools import accumulate
+from operator import mul
 
 import numpy as np
 from scipy.special import erfc
@@ -54,8 +56,8 @@ def _filters(count: int) -> Array:
     last band of terms at t and at four points nearby."""
     places = (np.arange(count) + 0.5) / count
     taper = _taper(places)
-    shifts = np.exp(-12j * np.outer([-1, 0, 1, 2, 3], places))
-    return np.vstack((taper, taper * places, (taper - _taper(places / 0.6)) * shifts))
+    band, shift = taper - _taper(places / 0.6), np.exp(-12j * places)
+    return np.array([taper, taper * places, *accumulate([shift] * 4, mul, initial=band / shift)])
 
 
 @dataclass(frozen=True)
@@ -94,6 +96,7 @@ class Effort:
 
     seconds: float = 1.0
     most_terms: int = MOST_TERMS
+    fewest_terms: int = 0
     absolute: float = 1e-9
     relative: float = 1e-6
     # Whether the transform may revive where no other check would see it.
@@ -133,12 +136,13 @@ class Series:
             if transform.work(more).seconds > effort.seconds:
                 break
             self._counts.append(more)
-        self._fewest, self._probe_groups = 0, 1
+        fewest, self._probe_groups = effort.fewest_terms, 1
         if effort.revivals:
             quick = (n for n in self._counts if transform.work(n).seconds < REVIVAL_SECONDS)
-            self._fewest = max(quick, default=0)
+            fewest = max([fewest, *quick])
             affordable = int(REVIVAL_SECONDS / transform.work(GROUP).seconds)
             self._probe_groups = min(affordable + 1, MOST_PROBE_GROUPS)
+        self._counts = [count for count in self._counts if count >= min(fewest, self._counts[-1])]
         self._parts: dict[int, tuple[Floats, Array, Array]] = {}
 
     def _terms(self, value: float, first: int, stop: int) -> Array:
@@ -159,7 +163,8 @@ class Series:
         low = 8 * FEWEST_TERMS * self._step
         high = min(low * 1e6, math.pi / self._spacing if self._spacing else math.inf)
         count = GROUP * self._probe_groups
-        frequencies = np.geomspace(min(low, high / 2), high, count + 1)[:-1] * 1.0123456789
+        low = min(low, high / 2)
+        frequencies = 1.0123456789 * low * (high / low) ** (np.arange(count) / count)
         return frequencies, abs(self._transform.at(frequencies)) ** 2
 
     @cached_property
@@ -205,8 +210,6 @@ class Series:
         terms, certain = np.zeros(0, dtype=complex), math.exp(min(-log_scale, 50))
         for count in self._counts:
             terms = np.append(terms, self._terms(value, len(terms), count))
-            if count < self._fewest:
-                continue
             # Not BLAS, whose order of summation changes with its threads.
             total, moment, *band = np.einsum("ij,j", _filters(count), terms).tolist()
             density = abs(rate * total.real - count * self._step * moment.imag)

@@ -8,6 +8,7 @@ from fractions import Fraction
 from exactstats.budget import require
 from exactstats.cost import Work
 from exactstats.engines import tilting
+from exactstats.engines.folding import folded
 from exactstats.engines.inversion import Transform, charge_on_leaving, transform_work
 from exactstats.engines.tilting import Tilt, TiltedChain
 from exactstats.kinds import Number, Side
@@ -35,6 +36,8 @@ from exactstats.statistics.linear import LinearStatistic
 USUAL_TILTS = 10
 # What a series may take: this long, or else this many times what a smooth law needs.
 SERIES_SECONDS, SERIES_ALLOWANCE = 0.4, 2
+# The skewed laws of two samples hardly ever do with fewer terms, so shorter series are not tried.
+SKEWED_TERMS = 448
 LUMPY_NOTE = "this law is lumpy, so the bounds are wider than they usually are for this method"
 
 
@@ -47,18 +50,24 @@ def work_of(edges: float) -> Work:
 class _UpperTails(TiltedTails):
     """The upper tails of `sign` times the sum."""
 
-    def __init__(self, costed: Costed, sign: int, spacing: float, most_terms: int) -> None:
-        lattice, (sums, scale), moments = costed.lattice, costed.sums, costed.moments
-        cost = sign * costed.cost
-        charge_on_leaving(lattice, cost)
-        super().__init__(lattice, cost, replace(moments, mean=sign * moments.mean))
+    def __init__(self, costed: Costed, sign: int, most_terms: int) -> None:
+        cost, (sums, scale) = sign * costed.cost, costed.sums
+        charge_on_leaving(costed.lattice, cost)
+        lattice, cost = folded(costed.lattice, cost)
+        super().__init__(lattice, cost, tilting.tilt(lattice, cost, 0.0))
         self._statistic, self._sign = costed.statistic, sign
         low, high = sorted(sign * float(scale.value(at)) for at in (sums.least, sums.most))
-        self.support = Window(low, high, spacing)
+        resolved = scale.exact and scale.unit > 1e-10 * self.untilted.spread
+        self.support = Window(low, high, float(scale.unit) if resolved else 0.0)
         usual = transform_work(lattice.edges, lattice.edges, SERIES_ALLOWANCE * USUAL_TERMS)
         # The scores of a linear statistic bound its transform at all frequencies.
-        revivals = bool(lattice.design.ties) and not isinstance(self._statistic, LinearStatistic)
-        self._effort = Effort(max(SERIES_SECONDS, usual.seconds), most_terms, revivals=revivals)
+        linear = isinstance(self._statistic, LinearStatistic)
+        self._effort = Effort(
+            max(SERIES_SECONDS, usual.seconds),
+            most_terms,
+            0 if linear or len(lattice.design.sizes) > 2 else SKEWED_TERMS,
+            revivals=bool(lattice.design.ties) and not linear,
+        )
         self.smooth = not lattice.design.ties and min(lattice.design.sizes) >= SMOOTH_SAMPLE
         self._series: dict[float, tuple[Series, Periodicities]] = {}
 
@@ -92,14 +101,11 @@ class InvertedLaw(Law):
         self._costed, self._most_terms = costed.with_denominator(), most_terms
         self._sums, self._scale = self._costed.sums
         self._uppers: dict[Side, _UpperTails] = {}
-        unit = float(self._scale.unit)
-        resolved = self._scale.exact and unit > 1e-10 * self._costed.moments.spread
-        self._spacing = unit if resolved else 0.0
 
     def _upper(self, side: Side) -> _UpperTails:
         if side not in self._uppers:
             sign = 1 if side == ">=" else -1
-            self._uppers[side] = _UpperTails(self._costed, sign, self._spacing, self._most_terms)
+            self._uppers[side] = _UpperTails(self._costed, sign, self._most_terms)
         return self._uppers[side]
 
     def _from_integer(self, integer: int, side: Side) -> Tail:
@@ -134,7 +140,7 @@ class InvertedLaw(Law):
         if self._scale.equal_from(self._sums.most) <= self._sums.least:
             return nothing
         value: Number = self.solve(alpha, side)
-        if self._spacing:
+        if self._upper(side).support.spacing:
             value = self._scale.value(self._scale.span(value)[side == "<="])
         tail = self.tail(value, side)
         at_end = self.beyond(value, side) == 0 and tail.probability > alpha

@@ -28,6 +28,16 @@ def _is_sum(request: Request) -> bool:
     return statistic is not None and statistic.reducer == "sum"
 
 
+def _full_lattice_work(request: Request) -> Work:
+    from exactstats.methods.numerical.inverted import work_of
+
+    lattices = request.shared(lattices_of)
+    depth = lattices.usual_depth("numerical")
+    sizes = request.design.sizes
+    longer = len(sizes) > MOST_THINNED_SAMPLES and min(sizes) <= TINY_SAMPLE
+    return lattices.work(depth) + work_of(lattices.size(depth).edges).times(3 if longer else 1)
+
+
 @dataclass(frozen=True)
 class Inversion(Method):
     """Invert the characteristic function, from sweeps of the full lattice.
@@ -49,13 +59,7 @@ class Inversion(Method):
         return self.quick == (few and self.work(request).seconds <= seconds)
 
     def work(self, request: Request) -> Work:
-        from exactstats.methods.numerical.inverted import work_of
-
-        lattices = request.shared(lattices_of)
-        depth = lattices.usual_depth(self.label)
-        sizes = request.design.sizes
-        longer = len(sizes) > MOST_THINNED_SAMPLES and min(sizes) <= TINY_SAMPLE
-        return lattices.work(depth) + work_of(lattices.size(depth).edges).times(3 if longer else 1)
+        return request.shared(_full_lattice_work)
 
     def law(self, request: Request) -> Law:
         from exactstats.methods.numerical.inverted import InvertedLaw

@@ -39,22 +39,21 @@ def _moves(statistic: PathStatistic, design: Design) -> tuple[Floats, Floats]:
     paths = max(min(MOVES // blocks, 20_000_000 // design.total), 1)
     scheme = Relabelling(design)
     counts = scheme.counts(scheme.draw(0, 0, paths))
-    generator, after = np.random.default_rng(0), counts.cumsum(axis=2)
-    present = (counts > 0) * generator.random(counts.shape)
-    leaving, coming = present[..., :-1].argmax(axis=1), present[..., 1:].argmax(axis=1)
-    path, block = np.nonzero(leaving != coming)
-    before, middle, end = (
-        at[path, :, b].T for at, b in ((after - counts, block), (after, block), (after, block + 1))
+    chosen = ((counts > 0) * np.random.default_rng(0).random(counts.shape)).argmax(axis=1).ravel()
+    # From here on the paths follow one another, and a swap is known by its first block.
+    counts, after = (
+        each.swapaxes(0, 1).reshape(-1, paths * blocks) for each in (counts, counts.cumsum(axis=2))
     )
-    moved, column = middle.copy(), np.arange(len(path))
-    moved[leaving[path, block], column] -= 1
-    moved[coming[path, block], column] += 1
-
-    def through(node: Floats) -> Floats:
-        return statistic.costs(before, node, design) + statistic.costs(node, end, design)
-
-    changes = through(moved) - through(middle) if len(path) else np.zeros(0)
-    return np.append(changes, -changes), np.full(2 * len(path), 0.25 / paths)
+    first = np.flatnonzero(chosen[:-1] != chosen[1:])
+    if not len(first := first[first % blocks < blocks - 1]):
+        return np.zeros(0), np.zeros(0)
+    middle, end = after.take(first, 1), after.take(first + 1, 1)
+    before, samples = middle - counts.take(first, 1), np.arange(len(counts))[:, np.newaxis]
+    moved = middle - (chosen[first] == samples) + (chosen[first + 1] == samples)
+    steps = np.hstack((before, middle, before, moved)), np.hstack((middle, end, moved, end))
+    costs = statistic.costs(*steps, design).reshape(4, -1)
+    changes = (costs[2] + costs[3]) - (costs[0] + costs[1])
+    return np.append(changes, -changes), np.full(2 * len(first), 0.25 / paths)
 
 
 @dataclass(frozen=True)
@@ -108,7 +107,7 @@ def find_periodicities(
         return Periodicities(np.zeros(0), np.zeros(0))
     # Whole multiples of the spacing are binned exactly, and anything else finely.
     # The few largest changes may wrap around, so that they do not blur the usual ones.
-    usual = np.ptp(points) if linear else 16 * np.median(abs(points[points != 0]))
+    usual = np.ptp(points) if linear else 16 * np.median(points[points > 0])
     width = float(usual) / (SCORE_BINS if linear else BINS)
     exact = spacing >= width
     width = spacing if exact else width
