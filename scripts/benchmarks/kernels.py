@@ -3,7 +3,7 @@
 Each time is that of the compiled loop alone, on one core, during the call that is named. The limit
 is the time of the plainest loop that the work cannot do without, on data that fit the fastest
 cache. The vectors are read from the compiled code. A merge has none, since each of its steps
-waits for the one before.
+waits for the one before. A row of 32 doubles takes as many registers as the processor needs for it.
 """
 
 import os
@@ -57,7 +57,7 @@ def _multiply_adds(dtype, count=1):
 
 
 DOUBLE = "one multiply-add of doubles", _multiply_adds(float)
-COMPLEX = "four multiply-adds of doubles", _multiply_adds(float, 4)
+COMPLEX = "two multiply-adds of doubles", _multiply_adds(float, 2)
 WHOLE = "one multiply-add of 32-bit integers", _multiply_adds(np.uint32)
 LOAD = "a load that waits for the one before", partial(_chase, np.arange(-1, 1).astype(np.uint64))
 DRAW = "the random generator alone", partial(_draw, *np.ones((2, LENGTH), np.uint64))
@@ -90,9 +90,9 @@ def _shifted_sums(first_edge, target, cost, weight, low, size, *rest):
     return size[target[first_edge[rest[-2]] : first_edge[rest[-1]]]].sum()
 
 
-def _small_sums(graph, bound, spacing, dense, lengths, buffers, way):
+def _small_sums(graph, bound, spacing, dense, lengths, held, ways):
     cut, (source, target) = graph.first_edge[graph.first_node[graph.middle]], graph.ends
-    return lengths[way, target[cut:] if way else source[:cut]].sum()
+    return lengths[0, source[:cut]].sum() + (ways - 1) * lengths[1, target[cut:]].sum()
 
 
 def _merged_sums(nodes, first, other, cost, weight, floor, cap, offset, room, size, *rest):
@@ -104,8 +104,8 @@ def _joined_sums(crossings, weights, left, right, window, ring, first, stop):
 
 
 def _frequencies(first_edge, *rest):
-    *_, imaginary, first, stop = rest
-    return (first_edge[stop] - first_edge[first]) * imaginary.shape[1]
+    *_, count, _, first, stop = rest
+    return (first_edge[stop] - first_edge[first]) * count
 
 
 def _steps(key, first, n, cuts, *rest):
@@ -123,8 +123,8 @@ CASES = [
         DOUBLE,
     ),
     Kernel(
-        "Shift algorithm from both ends: exact `cvm`, 29 + 30",
-        "small_lattice._half",
+        "Shift algorithm to the middle: exact `cvm`, 29 + 30",
+        "small_lattice._count",
         ours("cvm", (29, 30), method="exact"),
         "a sum on an edge",
         _small_sums,

@@ -12,8 +12,9 @@ from scipy import stats
 import exactstats as es
 from exactstats.answers import RECENT_TAILS
 from exactstats.design import Design
-from exactstats.engines import partitions, permutation, short_calls
+from exactstats.engines import inversion, partitions, permutation, short_calls
 from exactstats.engines.convolution import DensePlan
+from exactstats.engines.factorials import factorials
 from exactstats.engines.lattice_building import Size, build
 from exactstats.engines.meet_in_the_middle import HalvesPlan
 from exactstats.engines.rings import CHANCES, COUNTS, LOGS, whole_counts
@@ -25,6 +26,7 @@ from exactstats.methods.lattice.maxima import MaximumTails
 from exactstats.methods.lattice.small import SmallLaw
 from exactstats.methods.lattice.sums import SumTails
 from exactstats.null.discrete import DiscreteLaw
+from exactstats.samples import pooled
 from exactstats.statistics.registry import TWO_SAMPLE
 from tests import oracle
 from tests.strategies import LEVELS, alternatives, samples
@@ -208,7 +210,8 @@ def test_the_small_count_reaches_63_bits(sizes):
 )
 def test_threads_change_no_digit(name, sizes, alternative, monkeypatch):
     """With no least work for a thread, every sweep, join and batch of frequencies is shared."""
-    monkeypatch.setattr(short_calls, "THREAD_SECONDS", 1e-9)
+    for module in (short_calls, inversion, pooled):
+        monkeypatch.setattr(module, "THREAD_SECONDS", 1e-9)
     x, y = (np.random.default_rng(n).normal(size=n) for n in sizes)
     answers = set()
     for threads in ("1", "2", "5"):
@@ -222,11 +225,22 @@ def test_threads_change_no_digit(name, sizes, alternative, monkeypatch):
 
 @pytest.mark.parametrize("alternative", ["two-sided", "less", "greater"])
 @pytest.mark.parametrize("decimals", [3, 12])
-def test_the_widest_gaps_give_the_statistic(alternative, decimals):
-    x, y = (np.random.default_rng(n).normal(size=n).round(decimals) for n in (1500, 1100))
+@pytest.mark.parametrize("sizes", [(1500, 1100), (50_000, 31_000)])
+def test_the_widest_gaps_give_the_statistic(alternative, decimals, sizes):
+    """The larger samples are taken in several pieces."""
+    x, y = (np.random.default_rng(n).normal(size=n).round(decimals) for n in sizes)
     expected = stats.ks_2samp(x, y, alternative=alternative, method="asymp").statistic
     result = es.two_sample(x, y, "ks", alternative=alternative)
     assert result.statistic == pytest.approx(expected, rel=1e-12, abs=0)
+    assert result.effects["superiority"] == stats.mannwhitneyu(x, y).statistic / math.prod(sizes)
+
+
+def test_the_scaled_factorials_are_the_factorials():
+    mantissas, exponents = factorials(100_000)
+    for k in (*range(40), 171, 4095, 100_000):
+        exact = Fraction(math.factorial(k), 2 ** int(exponents[k]))
+        assert mantissas[k] == pytest.approx(float(exact), rel=1e-13)
+    assert 0.5 <= mantissas.min() <= mantissas.max() <= 1
 
 
 def test_a_step_in_doubt_takes_all_the_bits():

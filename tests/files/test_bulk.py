@@ -69,6 +69,17 @@ def test_a_large_file_is_parsed_by_arrow_to_the_last_bit(tmp_path, monkeypatch, 
     assert all(parsed)
 
 
+@pytest.mark.parametrize("threads", ["1", "2", "5"])
+def test_reading_ahead_keeps_every_row_in_its_place(tmp_path, monkeypatch, threads):
+    """Wrapped cells run past the ends of stretches, while the others are parsed on threads."""
+    monkeypatch.setenv("EXACTSTATS_THREADS", threads)
+    remarks = ['"two\n0,0,lines"' if row % 97 == 5 else "none" for row in range(2000)]
+    rows = (f"{row * row},{-row / 8},{remark}\n" for row, remark in enumerate(remarks))
+    (path := tmp_path / "wrapped.csv").write_text("x,y,remark\n" + "".join(rows))
+    _, (x, y) = outcome(path, {"columns": ("x", "y")}, 0, 40)
+    assert (x, y) == ([row * row for row in range(2000)], [-row / 8 for row in range(2000)])
+
+
 @pytest.mark.parametrize(("rows", "loaded"), [(10, "[]"), (100_000, "['pyarrow']")])
 def test_only_a_large_file_loads_arrow(tmp_path, rows, loaded):
     (tmp_path / "data.csv").write_text("g,v\n" + "a,1.5\nb,NA\nb,0\nc,2\n" * rows)
