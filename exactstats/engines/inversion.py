@@ -25,6 +25,8 @@ GROUP = WIDTH
 BATCH = 7 * GROUP
 # Values held at once in two layers of nodes, by all threads: 32 MB.
 MAX_CELLS = 1 << 21
+# Past this many they leave the cache, and reading them takes so many times as long.
+CACHED_CELLS, SLOWING_OUTSIDE_CACHE = 1 << 19, 4
 
 # Taylor series of sin(pi x) / x and cos(pi x) in x^2, good to 1e-17 for |x| <= 1/2.
 _SINE = tuple(
@@ -33,12 +35,28 @@ _SINE = tuple(
 _COSINE = tuple((-1) ** k * math.pi ** (2 * k) / math.factorial(2 * k) for k in range(10, -1, -1))
 
 
-def transform_work(edges: float, costs: float, count: int) -> Work:
-    """What `count` frequencies take, where the edges have `costs` runs of equal costs."""
-    sweeps = math.ceil(count / BATCH)
+def _batch(rows: float) -> int:
+    """The most frequencies in one sweep, where two layers have so many nodes."""
+    return max(int(min(BATCH, MAX_CELLS / rows)) // GROUP, 1) * GROUP
+
+
+def transform_work(edges: float, costs: float, count: int, rows: float) -> Work:
+    """What `count` frequencies take, where the edges have `costs` runs of equal costs.
+
+    Two successive layers have at most `rows` nodes.
+    """
+    sweeps, passes = math.ceil(count / _batch(rows)), math.ceil(count * rows / MAX_CELLS)
+    slowing = SLOWING_OUTSIDE_CACHE if rows * min(count, BATCH) > CACHED_CELLS else 1
     return Work(
-        vector=count * (0.4 * edges + 0.8 * costs), scalar=sweeps * (2 * edges + 15 * costs)
+        vector=count * (0.4 * slowing * edges + 0.8 * costs),
+        scalar=sweeps * (2 * edges + 15 * costs),
+        special=min(passes, sweeps) * edges,
     )
+
+
+def usual_rows(nodes: float, layers: int) -> float:
+    """About how many nodes the two widest layers have."""
+    return 5 * nodes / layers
 
 
 @light_kernel
@@ -149,16 +167,16 @@ class Transform:
 
     def work(self, count: int) -> Work:
         """What this many evenly spaced frequencies take."""
-        return transform_work(self._lattice.edges, self._costs, count)
+        return transform_work(self._lattice.edges, self._costs, count, self._slots)
 
     def _threaded(self, count: int) -> bool:
         return self.work(count).seconds >= THREAD_SECONDS
 
-    def _together(self, batches: list[tuple[Floats, float, int]]) -> list[Array]:
+    def _together(self, batches: list[tuple[Floats, float, int]], room: Floats) -> list[Array]:
         """Sweep at once for several batches: first frequencies, their stride, and a count."""
-        rows = [aligned(2 * self._slots * count) for _, _, count in batches]
+        rows = [room[at, : 2 * self._slots * count] for at, (*_, count) in enumerate(batches)]
         for row in rows:
-            row.reshape(self._slots, -1, 2, GROUP)[self._slot[-1], :, 0] = 1
+            row.reshape(self._slots, -1, 2, GROUP)[self._slot[-1]] = [[1], [0]]
         terms, edges = sum(count for _, _, count in batches), self._lattice.edges
         images, threaded = self._lattice.images, self._threaded(terms)
         graph = (self._lattice.first_edge, self._lattice.target, self._chain.cost)
@@ -178,9 +196,11 @@ class Transform:
         return [(parts[:, 0] + 1j * parts[:, 1]).ravel() for parts in origins]
 
     def _run(self, batches: list[tuple[Floats, float, int]]) -> Array:
-        room = min(max(MAX_CELLS // (self._slots * batches[0][2]), 1), 16)
-        groups = (batches[at : at + room] for at in range(0, len(batches), room))
-        return np.concatenate([values for group in groups for values in self._together(group)])
+        cells = self._slots * batches[0][2]
+        held = min(max(MAX_CELLS // cells, 1), 16, len(batches))
+        room = aligned(2 * held * cells).reshape(held, -1)
+        passes = (batches[at : at + held] for at in range(0, len(batches), held))
+        return np.concatenate([values for each in passes for values in self._together(each, room)])
 
     def at(self, frequencies: Floats) -> Array:
         """At frequencies of any spacing."""
@@ -191,7 +211,7 @@ class Transform:
         """At (j + 1/2) * step for j from `first` up to `stop`, which are multiples of GROUP."""
         # The batches do not depend on the number of threads, so neither does the rounding.
         shared = (stop - first + GROUP) // 2 if self._threaded(stop - first) else BATCH
-        size = max(min(BATCH, MAX_CELLS // self._slots, shared) // GROUP, 1) * GROUP
+        size = min(_batch(self._slots), max(shared // GROUP, 1) * GROUP)
         return self._run(
             [
                 ((j + 0.5 + np.arange(GROUP)) * step, GROUP * step, min(size, stop - j))

@@ -42,8 +42,8 @@ _LANES = _LanesType()
 
 
 def aligned(length: int) -> Floats:
-    """Zeros that start a line of the cache."""
-    room = np.zeros(length + LINE)
+    """An empty array that starts a line of the cache."""
+    room = np.empty(length + LINE)
     return room[-room.ctypes.data // room.itemsize % LINE :][:length]
 
 

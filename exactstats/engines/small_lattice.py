@@ -107,14 +107,18 @@ def _room(graph: Graph, v: int, bound: int, spacing: int) -> int:
 
 @kernel
 def _reversible(graph: Graph) -> bool:
-    """Whether way 1 meets, at the mirror image of each node, just what way 0 meets at that node."""
+    """Whether way 1 meets, at the mirror image of each node, just what way 0 meets at that node.
+
+    Only untied samples are tried, with the image as far from the last node as it is from the first.
+    """
+    images = np.arange(graph.least.shape[1] - 1, -1, -1)
     for e in range(len(graph.cost)):
-        if graph.weight[e] != graph.weight[-1 - e]:
+        if graph.weight[e] != 1:
             return False
     # The last two layers of way 0 are kept, and one of them must be the middle one's image.
     if not 0 <= 2 * graph.middle - (len(graph.first_node) - 2) <= 1:
         return False
-    return asymmetry(*graph.ends, graph.cost, np.empty(graph.least.shape[1], np.int64)) == 0
+    return asymmetry(graph.first_edge, graph.ends[1], graph.cost, images, images.copy()) == 0
 
 
 @kernel

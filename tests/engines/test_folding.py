@@ -18,7 +18,7 @@ from exactstats.methods.lattice.small import SmallLaw
 from exactstats.statistics.registry import TWO_SAMPLE
 from tests import oracle
 
-# The statistic, the sizes, the tie blocks, and whether the edges and costs mirror each other.
+# The statistic, the sizes, the tie blocks, and whether reversing a path keeps its sum.
 CASES = [
     *(
         (name, sizes, None, True)
@@ -26,13 +26,15 @@ CASES = [
         for sizes in [(4, 5), (5, 3)]
     ),
     ("mood", (2, 7), None, True),
-    ("ad-midrank", (1, 9), (2, 1, 4, 1, 2), True),
+    ("ad-midrank", (5, 5), (2, 1, 4, 1, 2), True),
     ("za", (1, 9), (2, 2, 1, 1, 2, 2), True),
     ("za", (1, 9), (2, 2, 1, 1, 1, 3), False),
-    ("za", (4, 6), (1, 3, 1, 1, 3, 1), False),
+    ("za", (4, 6), (1, 3, 1, 1, 3, 1), True),
     ("ad", (5, 5), (2, 1, 4, 1, 2), False),
     ("wilcoxon", (4, 5), None, False),
-    ("ad", (2, 3, 3), None, False),
+    ("ad", (2, 3, 3), None, True),
+    ("zc", (3, 1, 2, 1), None, True),
+    ("za", (3, 2, 3), (1, 2, 2, 2, 1), True),
 ]
 
 

@@ -7,9 +7,12 @@ from fractions import Fraction
 
 from exactstats.budget import require
 from exactstats.cost import Work
+from exactstats.design import Design
 from exactstats.engines import tilting
 from exactstats.engines.folding import folded
-from exactstats.engines.inversion import Transform, charge_on_leaving, transform_work
+from exactstats.engines.inversion import Transform, charge_on_leaving, transform_work, usual_rows
+from exactstats.engines.lattice import Lattice
+from exactstats.engines.lattice_building import Size
 from exactstats.engines.tilting import Tilt, TiltedChain
 from exactstats.kinds import Number, Side
 from exactstats.methods.lattice.costed import Costed
@@ -41,10 +44,15 @@ SKEWED_TERMS = 448
 LUMPY_NOTE = "this law is lumpy, so the bounds are wider than they usually are for this method"
 
 
-def work_of(edges: float) -> Work:
-    """What inverting a smooth law takes."""
-    series = transform_work(edges, 0.75 * edges, USUAL_TERMS)
-    return (series + tilting.EDGE_WORK.times(USUAL_TILTS * edges)).holding(32 * edges)
+def _rows(size: Size | Lattice, design: Design) -> float:
+    return usual_rows(size.nodes, design.block_count + 1)
+
+
+def work_of(size: Size | Lattice, design: Design) -> Work:
+    """What inverting a smooth law takes on a whole lattice. With no ties, it is usually folded."""
+    edges = size.edges if design.ties else size.edges / 2
+    series = transform_work(edges, 0.75 * edges, USUAL_TERMS, _rows(size, design))
+    return (series + tilting.EDGE_WORK.times(USUAL_TILTS * edges)).holding(32 * size.edges)
 
 
 class _UpperTails(TiltedTails):
@@ -56,10 +64,12 @@ class _UpperTails(TiltedTails):
         lattice, cost = folded(costed.lattice, cost)
         super().__init__(lattice, cost, tilting.tilt(lattice, cost, 0.0))
         self._statistic, self._sign = costed.statistic, sign
+        self._usual = work_of(costed.lattice, lattice.design)
         low, high = sorted(sign * float(scale.value(at)) for at in (sums.least, sums.most))
         resolved = scale.exact and scale.unit > 1e-10 * self.untilted.spread
         self.support = Window(low, high, float(scale.unit) if resolved else 0.0)
-        usual = transform_work(lattice.edges, lattice.edges, SERIES_ALLOWANCE * USUAL_TERMS)
+        terms, rows = SERIES_ALLOWANCE * USUAL_TERMS, _rows(costed.lattice, lattice.design)
+        usual = transform_work(lattice.edges, lattice.edges, terms, rows)
         # The scores of a linear statistic bound its transform at all frequencies.
         linear = isinstance(self._statistic, LinearStatistic)
         self._effort = Effort(
@@ -72,8 +82,7 @@ class _UpperTails(TiltedTails):
         self._series: dict[float, tuple[Series, Periodicities]] = {}
 
     def require(self, tilts: int) -> None:
-        edges = self.lattice.edges
-        require(work_of(edges) + tilting.EDGE_WORK.times(2 * tilts * edges))
+        require(self._usual + tilting.EDGE_WORK.times(2 * tilts * self.lattice.edges))
 
     def under(self, law: Tilt, value: float) -> Estimate:
         lattice, cost, design = self.lattice, self.cost, self.lattice.design
@@ -97,7 +106,7 @@ class InvertedLaw(Law):
     method = METHOD
 
     def __init__(self, costed: Costed, most_terms: int = MOST_TERMS) -> None:
-        require(work_of(costed.lattice.edges))
+        require(work_of(costed.lattice, costed.lattice.design))
         self._costed, self._most_terms = costed.with_denominator(), most_terms
         self._sums, self._scale = self._costed.sums
         self._uppers: dict[Side, _UpperTails] = {}

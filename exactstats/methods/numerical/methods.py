@@ -19,7 +19,7 @@ FULL_LATTICE_VALUES = 10_000_000
 FULL_LATTICE_BLOCKS = 500_000
 # With more samples a thinned lattice has too many edges.
 MOST_THINNED_SAMPLES = 3
-# Many samples this small have a lumpy law on wide layers, whose series takes three times as long.
+# Many samples this small have a lumpy law, whose series takes three times as many terms.
 TINY_SAMPLE = 4
 
 
@@ -33,9 +33,9 @@ def _full_lattice_work(request: Request) -> Work:
 
     lattices = request.shared(lattices_of)
     depth = lattices.usual_depth("numerical")
-    sizes = request.design.sizes
-    longer = len(sizes) > MOST_THINNED_SAMPLES and min(sizes) <= TINY_SAMPLE
-    return lattices.work(depth) + work_of(lattices.size(depth).edges).times(3 if longer else 1)
+    sizes, usual = request.design.sizes, work_of(lattices.size(depth), request.design)
+    lumpy = len(sizes) > MOST_THINNED_SAMPLES and min(sizes) <= TINY_SAMPLE
+    return lattices.work(depth) + usual.times(3 if lumpy else 1)
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from exactstats.cost import Limit, Work
 from exactstats.design import Design
 from exactstats.engines import tilting
 from exactstats.engines.diagonals import Diagonals
-from exactstats.engines.inversion import transform_work
+from exactstats.engines.inversion import transform_work, usual_rows
 from exactstats.engines.thinned_lattice import connect, estimate_nodes
 from exactstats.methods.numerical.fourier import SMOOTH_SAMPLE, USUAL_TERMS, Effort
 from exactstats.methods.numerical.thinned.charges import edge_costs
@@ -105,8 +105,9 @@ class Levels:
         single *= not self.costs.at_end
         each = CONNECTING + tilting.EDGE_WORK
         costing = COSTING.times(single * len(self.costs.design.sizes))
-        series = transform_work(total, single + total / 10, USUAL_TERMS // 2)
         nodes = estimate_nodes(self.costs.samples, steps.ends, steps.strides, depth)
+        rows = usual_rows(nodes, len(steps.ends))
+        series = transform_work(total, single + total / 10, USUAL_TERMS // 2, rows)
         memory = total * BYTES_PER_EDGE + nodes * BYTES_PER_NODE
         return (each.times(total) + costing + series).holding(memory)
 
