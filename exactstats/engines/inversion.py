@@ -45,12 +45,14 @@ def transform_work(edges: float, costs: float, count: int, rows: float) -> Work:
 
     Two successive layers have at most `rows` nodes.
     """
-    sweeps, passes = math.ceil(count / _batch(rows)), math.ceil(count * rows / MAX_CELLS)
+    sweeps = math.ceil(count / _batch(rows))
+    # The transitions are found again for all the sweeps that are held at once.
+    passes = min(max(count * rows / MAX_CELLS, 1), sweeps)
     slowing = SLOWING_OUTSIDE_CACHE if rows * min(count, BATCH) > CACHED_CELLS else 1
     return Work(
         vector=count * (0.4 * slowing * edges + 0.8 * costs),
         scalar=sweeps * (2 * edges + 15 * costs),
-        special=min(passes, sweeps) * edges,
+        special=passes * edges,
     )
 
 

@@ -50,8 +50,11 @@ def estimate_edges(samples: Samples, ends: Ints, strides: Ints, depth: float) ->
     nodes = (high - low) / strides + 1
     fans = np.minimum((most - least) / strides[:, 1:] + 1, nodes[:, 1:])
     # The edges fill a ball within the box of these widths.
-    axes = len(samples.axes)
-    return np.asarray((nodes[:, :-1] * fans).prod(axis=0) * (math.pi / 4) ** axes / 3 ** (axes - 1))
+    shares, filled = samples.shares[samples.axes], math.pi / 4
+    if len(shares) > 1:
+        # The ball is flattened by the correlation of the counts.
+        filled *= 0.4 * (1 - (shares / (1 - shares)).prod())
+    return np.asarray((nodes[:, :-1] * fans).prod(axis=0) * filled)
 
 
 def log_left_out(samples: Samples, steps: int, depth: float) -> float:
@@ -61,6 +64,11 @@ def log_left_out(samples: Samples, steps: int, depth: float) -> float:
         return -math.inf
     # In 2 d dimensions the deviance has a gamma law, with a tail near depth^(d - 1) exp(-depth).
     return math.log(4 * steps) + (len(samples.axes) - 1) * math.log(depth) - depth
+
+
+def weight_type(samples: Samples) -> np.dtype[Any]:
+    """Three samples are short of memory, and single precision is far below their other errors."""
+    return np.dtype(np.float32 if len(samples.axes) > 1 else np.float64)
 
 
 def connect(design: Design, diagonals: Diagonals, depth: float) -> ThinnedLattice:
@@ -79,27 +87,35 @@ def connect(design: Design, diagonals: Diagonals, depth: float) -> ThinnedLattic
     fans[-1], stop = 1, len(fans) - 1
     room = EDGES_PER_CALL + int(np.diff(first_node).max())
     # The arrays fill from their end, and the part that stays empty takes no memory.
-    free = room + int(1.2 * estimate_edges(samples, diagonals.ends, diagonals.strides, depth).sum())
-    target, log = np.empty(free, dtype=np.int32), np.empty(free)
+    free = room + int(1.5 * estimate_edges(samples, diagonals.ends, diagonals.strides, depth).sum())
+    target, log = np.empty(free, dtype=np.int32), np.empty(free, weight_type(samples))
     while stop:
         if free < room:
             more = room + len(log) // 2
-            target, log, free = np.pad(target, (more, 0)), np.pad(log, (more, 0)), free + more
+            target, log, free = _wider(target, more), _wider(log, more), free + more
         first = connecting(stop, fans, target[:free], log[:free])
         free -= int(fans[first:stop].sum())
         stop = first
     original, number = np.flatnonzero(fans), np.append(0, np.cumsum(fans > 0))
     fans[-1] = 0
+    for first in range(free, len(target), EDGES_PER_CALL):
+        target[first : first + EDGES_PER_CALL] = number[target[first : first + EDGES_PER_CALL]]
     return ThinnedLattice(
         design,
         diagonals.counts[:, original],
         number[first_node],
         np.append(0, fans[original].cumsum()),
-        number.astype(np.int32)[target[free:]],
+        target[free:],
         log_left_out(samples, len(lengths), depth),
         log[free:],
         original,
     )
+
+
+def _wider(array: Array, more: int) -> Array:
+    wider = np.empty(more + len(array), array.dtype)
+    wider[more:] = array
+    return wider
 
 
 @kernel

@@ -81,6 +81,10 @@ class Request:
             self._shared[make] = make(self)
         return cast(Made, self._shared[make])
 
+    def forget(self, make: Callable[["Request"], object]) -> None:
+        """Let go of something `shared`, which is made again if it is needed."""
+        self._shared.pop(make, None)
+
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_shared": {}}
 

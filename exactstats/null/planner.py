@@ -241,6 +241,7 @@ class _Automatic:
     request: Request
     spent: float = 0.0
     notes: dict[str, None] = field(default_factory=dict)
+    latest: Method | None = None
 
     def choose(self) -> PlannedLaw:
         law = self._deterministic() or self._approximate() or self._simulated()
@@ -284,6 +285,7 @@ class _Automatic:
             try:
                 with self._within(max(seconds, longer)):
                     law = self.planner.prepared(method, self.request)
+                    self._turn_to(method)
                     trial = _Trial(law, self._answers(law))
                     if label != "exact":
                         self.spent += min(method.work(self.request).seconds, seconds)
@@ -293,6 +295,12 @@ class _Automatic:
                 if isinstance(cause, OverBudgetError) and cause.short_of_memory:
                     self.notes[f"the {label} method was passed over: it {cause.excess}"] = None
         return None
+
+    def _turn_to(self, method: Method) -> None:
+        """Free the memory of the method that was tried last. Its answers are kept."""
+        if self.latest is not None and self.latest is not method:
+            self.request.forget(self.latest.law)
+        self.latest = method
 
     def _answers(self, law: PlannedLaw) -> list[Tail]:
         """Put the goal to a law. A whole law that has errors is tried on a typical value."""
@@ -328,6 +336,7 @@ class _Automatic:
             if not small or not any(map(_vague, self._answers(chosen))):
                 return None
             chosen = self._simulated()
+            self._turn_to(chosen.way)
         if goal.alphas:
             return law if min(goal.alphas) * (request.options.resamples + 1) < FEW_HITS else None
         return law if any(few_hits(request, tail) for tail in self._answers(chosen)) else None

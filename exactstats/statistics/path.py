@@ -98,12 +98,15 @@ class PathStatistic(RankStatistic):
         steps = design.total if self.per_value else design.block_count
         return Work(scalar=design.total, array=12 * len(design.sizes) * steps)
 
-    def whole_costs(self, costs: Floats, denominator: int) -> Floats:
+    def whole_costs(self, costs: Floats, denominator: int) -> Ints:
         """The costs times their `denominator`, which must make them whole."""
-        scaled = costs * float(denominator)
-        whole = np.rint(scaled)
-        if (wrong := abs(scaled - whole) > WHOLE_WITHIN * max(abs(scaled).max(), 1)).any():
-            raise self.wrong_denominator(float(costs[wrong][0]), denominator)
+        whole, factor = np.empty(costs.shape, np.int64), float(denominator)
+        allowed = WHOLE_WITHIN * max(abs(costs).max() * factor, 1)
+        for first in range(0, len(costs), CHUNK):
+            part = costs[first : first + CHUNK]
+            whole[first : first + CHUNK] = rounded = np.rint(scaled := part * factor)
+            if (wrong := abs(scaled - rounded) > allowed).any():
+                raise self.wrong_denominator(float(part[wrong][0]), denominator)
         return whole
 
     def wrong_denominator(self, cost: float, denominator: int) -> InputError:
@@ -182,10 +185,8 @@ class PathStatistic(RankStatistic):
                 if self.reducer != "sum":
                     costs = np.stack((costs.min(axis=1), costs.max(axis=1)), axis=1)
                 whole = self.whole_costs(costs, denominator)
-                overflows = self.reducer == "sum" and abs(whole).sum(axis=1).max() > 2**62
-                totals = self.reduce(
-                    whole.astype(np.int64).astype(object if overflows else np.int64)
-                )
+                overflows = self.reducer == "sum" and abs(whole).sum(1, float).max() > 2**62
+                totals = self.reduce(whole.astype(object) if overflows else whole)
                 return [Fraction(total, denominator) for total in totals.tolist()]
             if (design.total if self.per_value else costs.shape[1]) <= MAX_RATIONAL_STEPS:
                 return [self._rational(path, design) for path in counts]

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -90,11 +91,11 @@ class Costed:
         rational = statistic.denominator is not None and steps <= MAX_RATIONAL_STEPS
         if 0 < denominator < LARGEST_SUM / max(reach, 1e-100):
             scale = IntegerScale(Fraction(1, denominator), exact=True)
-            largest = denominator * float(abs(self.cost).max())
+            largest = denominator * float(max(self.cost.max(), -self.cost.min()))
             if denominator_in_doubt(statistic, np.array(largest)):
                 _check_denominator(statistic, self.lattice)
             if largest < SAFE_WHOLE:
-                return statistic.whole_costs(self.cost, denominator).astype(np.int64), scale
+                return statistic.whole_costs(self.cost, denominator), scale
             if rational:
                 return None, scale
         power = math.frexp(reach / LARGEST_SUM)[1]
@@ -178,7 +179,8 @@ class Lattices:
     def __init__(self, statistic: PathStatistic, design: Design) -> None:
         self.statistic, self.design = statistic, design
         self._sizes: dict[float, Size] = {}
-        self._built: dict[float, Costed] = {}
+        # A lattice lasts as long as some law uses it.
+        self._built = WeakValueDictionary[float, Costed]()
 
     def size(self, depth: float) -> Size:
         """About how large the lattice of this depth is."""
@@ -224,9 +226,9 @@ class Lattices:
 
     def built(self, depth: float) -> Costed:
         """The lattice of this depth, with its costs."""
-        if depth not in self._built:
-            self._built[depth] = self._build(depth)
-        return self._built[depth]
+        if (costed := self._built.get(depth)) is None:
+            costed = self._built[depth] = self._build(depth)
+        return costed
 
     def towards(self, depth: float, value: Number, side: Side) -> Costed:
         """The part of that lattice which a far tail of a sum needs. The rest is not kept."""

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 
+from exactstats.budget import current_limit
 from exactstats.cost import Work
 from exactstats.kinds import Number, Side
 from exactstats.methods.lattice.costed import LOG_SHARE, LOG_USUAL, Costed, Lattices
@@ -14,7 +15,10 @@ PRUNED_EDGES = 300_000
 
 
 class TruncatedLaw(Law):
-    """The depth depends on the question alone, and never on those asked before it."""
+    """The depth depends on the question alone, and never on those asked before it.
+
+    Lattices of other depths are kept only while they leave half of the memory free.
+    """
 
     def __init__(self, method: str, lattices: Lattices, law_on: Callable[[Costed], Law]) -> None:
         self.method, self._lattices, self._law_on = method, lattices, law_on
@@ -26,6 +30,9 @@ class TruncatedLaw(Law):
         share = LOG_SHARE[self.method]
         depth = self._lattices.depth_for(min(log_tail, LOG_USUAL) + share)
         if depth not in self._laws:
+            held = sum(self._lattices.work(each).bytes for each in (depth, *self._laws))
+            if held > current_limit().bytes / 2:
+                self._laws.clear()
             costed = self._lattices.at(depth, self.method)
             dropped = costed.lattice.log_dropped
             if costed.statistic.cyclic:
@@ -55,6 +62,7 @@ class TruncatedLaw(Law):
             tail = law.tail(value, side)
             if tail.log >= least:
                 return law, tail
+            del law
             # A tail that is all but missed here says little of its true size.
             wanted = min(max(tail.log - 4, 4 * wanted - 100), wanted - 8)
 

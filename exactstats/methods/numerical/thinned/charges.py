@@ -104,7 +104,7 @@ def edge_costs(
         at_nodes = _node_costs(costs, profile, steps, diagonals, depth)[lattice.original]
     fans = np.diff(lattice.first_edge)
     single = np.flatnonzero(~steps.merged[lattice.layer[:-1]])
-    marks = np.arange(0, fans[single].sum(), 8 * CHUNK)
+    marks = np.arange(0, fans[single].sum(), 2 * CHUNK)
     cost = np.zeros(lattice.edges)
     for nodes in np.split(single, np.searchsorted(fans[single].cumsum(), marks[1:])):
         places, edges = lattice.edges_from(nodes)

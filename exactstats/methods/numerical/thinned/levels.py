@@ -13,7 +13,7 @@ from exactstats.design import Design
 from exactstats.engines import tilting
 from exactstats.engines.diagonals import Diagonals
 from exactstats.engines.inversion import transform_work, usual_rows
-from exactstats.engines.thinned_lattice import connect, estimate_nodes
+from exactstats.engines.thinned_lattice import connect, estimate_nodes, weight_type
 from exactstats.methods.numerical.fourier import SMOOTH_SAMPLE, USUAL_TERMS, Effort
 from exactstats.methods.numerical.thinned.charges import edge_costs
 from exactstats.methods.numerical.thinned.extrapolation import Level
@@ -55,8 +55,9 @@ MOST_HALVINGS, MOST_STEPS, MOST_TERMS = 32, 6000, 3072
 # The first finest level takes up to this share of the time, and the next this many times more.
 FIRST_SHARE, GROWTH = 0.2, 5.0
 # What three successive levels may hold, for few values or for counts, and for a large array.
-LEVELS_BYTES = 2.6e8, 4.5e8
-BYTES_PER_EDGE, BYTES_PER_NODE = 20, 250
+LEVELS_BYTES = 2.5e8, 4.5e8
+# An edge has a target and a cost, besides its weight.
+BYTES_PER_EDGE, BYTES_PER_NODE = 12, 250
 # No halving of a level that takes this many times too long will fit.
 HOPELESS = 100
 # With ties, errors were seen to reach their estimate when this was 1.
@@ -78,6 +79,7 @@ class Levels:
     def __init__(self, statistic: PathStatistic, design: Design, settings: Settings) -> None:
         self.costs, self.settings = BlockCosts(statistic, design), settings
         self._bytes = LEVELS_BYTES[LARGE_DATA < design.total <= MAX_VALUES]
+        self._edge_bytes = BYTES_PER_EDGE + weight_type(self.costs.samples).itemsize
         self._built: dict[tuple[Steps, float, int], Level] = {}
         self._resolutions: dict[float, list[Steps]] = {}
         self._triples: dict[float, list[list[Steps]]] = {}
@@ -108,7 +110,7 @@ class Levels:
         nodes = estimate_nodes(self.costs.samples, steps.ends, steps.strides, depth)
         rows = usual_rows(nodes, len(steps.ends))
         series = transform_work(total, single + total / 10, USUAL_TERMS // 2, rows)
-        memory = total * BYTES_PER_EDGE + nodes * BYTES_PER_NODE
+        memory = total * self._edge_bytes + nodes * BYTES_PER_NODE
         return (each.times(total) + costing + series).holding(memory)
 
     def resolutions(self, depth: float) -> list[Steps]:
@@ -179,19 +181,19 @@ class Levels:
     def level(self, steps: Steps, depth: float, sign: int = 1) -> Level:
         """The lattice of these steps, with `sign` times its costs."""
         if (steps, depth, sign) not in self._built:
-            if sign > 0:
-                level = self._build(steps, depth)
+            if opposite := self._built.get((steps, depth, -sign)):
+                level = replace(opposite, cost=-opposite.cost, series={})
             else:
-                level = self.level(steps, depth)
-                level = replace(level, cost=-level.cost, series={})
+                level = self._build(steps, depth)
+                np.multiply(level.cost, sign, out=level.cost)
             self._built[steps, depth, sign] = level
         return self._built[steps, depth, sign]
 
     def together(self, chosen: list[Steps], depth: float, sign: int) -> list[Level]:
         """These levels. Those of other depths are let go first, if they do not fit beside them."""
         own = {key: level for key, level in self._built.items() if key[1] == depth}
-        held = BYTES_PER_EDGE * sum(level.lattice.edges for level in self._built.values())
-        new = (self.work(steps, depth).bytes for steps in chosen if (steps, depth, 1) not in own)
+        held = self._edge_bytes * sum(level.lattice.edges for level in self._built.values())
+        new = (self.work(steps, depth).bytes for steps in chosen if (steps, depth, sign) not in own)
         if held + sum(new) > self._bytes:
             self._built = own
         return [self.level(steps, depth, sign) for steps in chosen]
