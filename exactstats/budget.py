@@ -152,4 +152,8 @@ def require(work: Work, task: str = "", instead: str = "") -> None:
     A method leaves the words to the planner. Other work names its `task`, and what to do `instead`.
     """
     if error := _excess(work):
-        raise error.refusal(task, instead) if task else error
+        try:
+            raise error.refusal(task, instead) if task else error
+        finally:
+            # Its traceback holds this frame, and the cycle would keep every caller's arrays alive.
+            del error

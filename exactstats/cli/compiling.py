@@ -42,6 +42,7 @@ _DESIGNS: list[tuple[str, tuple[int, ...], dict[str, Any]]] = [
     ("ks cvm ad za kruskal jonckheere", (3, 4, 4), {}),
     ("ks ad kruskal jonckheere", (4, 4, 4), {"ties": (2, 1, 3, 1, 1, 4)}),
     ("kruskal", (3, 3, 3, 3), {}),
+    ("ad", (400, 400, 400), {}),
     ("kruskal", (20, 20, 21), {}),
     ("kruskal", (150, 150, 150), {"ties": (100, 200, 150)}),
     ("kruskal", (9,) * 12, {}),

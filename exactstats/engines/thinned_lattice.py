@@ -66,12 +66,9 @@ def log_left_out(samples: Samples, steps: int, depth: float) -> float:
     return math.log(4 * steps) + (len(samples.axes) - 1) * math.log(depth) - depth
 
 
-def weight_type(samples: Samples) -> np.dtype[Any]:
-    """Three samples are short of memory, and single precision is far below their other errors."""
-    return np.dtype(np.float32 if len(samples.axes) > 1 else np.float64)
-
-
-def connect(design: Design, diagonals: Diagonals, depth: float) -> ThinnedLattice:
+def connect(
+    design: Design, diagonals: Diagonals, depth: float, weight_type: type = np.float64
+) -> ThinnedLattice:
     """Join the nodes of successive diagonals by the edges whose deviance is within `depth`."""
     samples, first_node = diagonals.samples, diagonals.first_node
     order = [*samples.axes, samples.largest]
@@ -88,7 +85,7 @@ def connect(design: Design, diagonals: Diagonals, depth: float) -> ThinnedLattic
     room = EDGES_PER_CALL + int(np.diff(first_node).max())
     # The arrays fill from their end, and the part that stays empty takes no memory.
     free = room + int(1.5 * estimate_edges(samples, diagonals.ends, diagonals.strides, depth).sum())
-    target, log = np.empty(free, dtype=np.int32), np.empty(free, weight_type(samples))
+    target, log = np.empty(free, dtype=np.int32), np.empty(free, weight_type)
     while stop:
         if free < room:
             more = room + len(log) // 2

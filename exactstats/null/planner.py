@@ -291,10 +291,12 @@ class _Automatic:
                         self.spent += min(method.work(self.request).seconds, seconds)
                     return trial
             except TooLargeError as error:
-                cause = error.__cause__
-                if isinstance(cause, OverBudgetError) and cause.short_of_memory:
-                    self.notes[f"the {label} method was passed over: it {cause.excess}"] = None
+                self._note(label, error.__cause__)
         return None
+
+    def _note(self, label: str, cause: BaseException | None) -> None:
+        if isinstance(cause, OverBudgetError) and cause.short_of_memory:
+            self.notes[f"the {label} method was passed over: it {cause.excess}"] = None
 
     def _turn_to(self, method: Method) -> None:
         """Free the memory of the method that was tried last. Its answers are kept."""

@@ -18,6 +18,8 @@ from exactstats.threads import THREAD_SECONDS, in_threads
 
 # Counts smaller than this are not worth checking against the limit on memory.
 UNCHECKED_BYTES = 1e8
+# Past this, the counts of several samples are held in the narrowest integers that fit.
+NARROW_AFTER_BYTES = 2e7
 # Up to this many values in a sample, a sort that turns out to be wasted costs next to nothing.
 FEW_VALUES = 200
 # Long arrays are taken this many numbers at a time, so that temporaries stay in the cache.
@@ -30,7 +32,8 @@ SORTING = Work(scattered=1)
 class Pooled:
     """Samples as ranks see them: `counts[g, b]` values of sample g lie in the b-th tie block.
 
-    `values[b]` is that block's value, on the samples' `scale`.
+    `values[b]` is that block's value, on the samples' `scale`. A large table of three or more
+    samples may have narrow integers, which must be widened before they are multiplied.
     """
 
     counts: Ints
@@ -78,19 +81,29 @@ def pool(
     steps, counted = values[1:] != values[:-1], None if counted is None else counted[order]
     group = np.repeat(np.arange(len(sizes), dtype=np.int16), sizes)[order]
     del order
-    blocks = int(np.count_nonzero(steps)) + 1
-    if (needed := 8.0 * len(sizes) * blocks) > UNCHECKED_BYTES:
-        task = f"ranking {len(sizes):,} samples with {blocks:,} distinct values"
-        require(Work(bytes=needed), task, "round the values with digits=")
-    if blocks == len(group) and counted is None:
-        counts = np.empty((len(sizes), blocks), dtype=np.int64)
-        np.equal(group, np.arange(len(sizes), dtype=np.int16)[:, None], out=counts)
-    else:
-        cell = group * np.int64(blocks)
-        cell[1:] += np.cumsum(steps)
-        counts = np.bincount(cell, counted, len(sizes) * blocks).reshape(len(sizes), blocks)
-        counts, values = counts.astype(np.int64, copy=False), values[np.append(True, steps)]
+    counts = _table(group, len(sizes), steps, counted)
+    if counts.shape[1] < len(values):
+        values = values[np.append(True, steps)]
     return Pooled(counts, together.omitted, values, together.scale)
+
+
+def _table(group: Array, samples: int, steps: Array, counted: Ints | None) -> Ints:
+    """The counts by sample and block, from each value's `group` and where the values step up."""
+    blocks, kind = int(np.count_nonzero(steps)) + 1, np.dtype(np.int64)
+    if samples > 2 and counted is None and kind.itemsize * samples * blocks > NARROW_AFTER_BYTES:
+        # The table of many samples is nearly all zeros, and its other counts are small.
+        longest = np.diff(np.flatnonzero(steps), prepend=-1, append=len(steps)).max()
+        kind = np.min_scalar_type(-1 - int(longest))
+    if (needed := kind.itemsize * samples * blocks) > UNCHECKED_BYTES:
+        task = f"ranking {samples:,} samples with {blocks:,} distinct values"
+        require(Work(bytes=needed), task, "round the values with digits=")
+    counts = np.zeros((samples, blocks), dtype=kind)
+    if blocks == len(group) and counted is None:
+        return np.equal(group, np.arange(samples, dtype=np.int16)[:, None], out=counts)
+    cell = group * np.int64(blocks)
+    cell[1:] += np.cumsum(steps)
+    np.add.at(counts.reshape(-1), cell, kind.type(1) if counted is None else counted)
+    return counts
 
 
 def _few_untied(samples: Sequence[Any]) -> Pooled | None:

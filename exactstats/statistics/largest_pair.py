@@ -9,16 +9,17 @@ Critchlow, D. E. and Fligner, M. A. (1991). On distribution-free multiple compar
 analysis of variance. Communications in Statistics - Theory and Methods 20, 127-139.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from exactstats.cost import Work
+from exactstats.cost import UNREACHABLE, Work
 from exactstats.design import Design
 from exactstats.kinds import Array, Floats
 from exactstats.schemes.base import Scheme
 from exactstats.statistics.base import RankStatistic
-from exactstats.statistics.linear import LinearStatistic
+from exactstats.statistics.linear import WILCOXON, LinearStatistic
 
 # Standardised values are of order 1, and a difference of two sums leaves this much rounding.
 EQUAL_WITHIN = 1e-11
@@ -48,20 +49,46 @@ class LargestPair(RankStatistic):
 
     def standardised(self, counts: Array, design: Design) -> Floats:
         """Each pair's value, from counts of shape (assignments, samples, blocks)."""
+        after = counts.cumsum(axis=2).swapaxes(0, 1)
+        before = after - counts.swapaxes(0, 1)
+        sums = (self.terms(before, after, pair, design).sum(axis=2) for pair in self.pairs)
+        return self._of_sums(sums, len(counts), design)
+
+    def _of_sums(self, sums: Iterable[Floats], count: int, design: Design) -> Floats:
         from exactstats.engines.pairwise_paths import standardise
 
-        after = counts.cumsum(axis=2).swapaxes(0, 1)
-        before, values = after - counts.swapaxes(0, 1), np.empty((len(self.pairs), len(counts)))
-        for pair, out in zip(self.pairs, values, strict=True):
-            sums = self.terms(before, after, pair, design).sum(axis=2)
-            standardise(sums, design.sizes[pair[0]], design.sizes[pair[1]], self.sign, out)
+        values = np.empty((len(self.pairs), count))
+        for (x, y), own, out in zip(self.pairs, sums, values, strict=True):
+            standardise(own, design.sizes[x], design.sizes[y], self.sign, out)
         return values
+
+    def _by_value(self, design: Design) -> Work:
+        """What rank sums take value by value, each of which touches only its own sample's pairs."""
+        touched = sum(design.sizes[x] + design.sizes[y] for x, y in self.pairs)
+        return (
+            Work(scalar=4 * design.total + 2 * touched) if self.linear is WILCOXON else UNREACHABLE
+        )
+
+    def _by_block(self, design: Design) -> Work:
+        return Work(scalar=design.total, array=25 * len(self.pairs) * design.block_count)
+
+    def values(self, arrangements: Array, scheme: Scheme) -> Floats:
+        from exactstats.engines.pairwise_ranks import pair_rank_sums
+
+        design = scheme.design
+        if self._by_block(design).seconds < self._by_value(design).seconds:
+            return super().values(arrangements, scheme)
+        sums = pair_rank_sums(
+            arrangements, design.cuts, np.array(design.sizes), np.array(self.pairs)
+        )
+        return np.asarray(self._of_sums(sums, len(arrangements), design).max(axis=0))
 
     def along(self, counts: Array, design: Design) -> Floats:
         return np.asarray(self.standardised(counts, design).max(axis=0))
 
     def work(self, scheme: Scheme) -> Work:
-        return Work(scalar=scheme.cells, array=25 * len(self.pairs) * scheme.design.block_count)
+        ways = self._by_block(scheme.design), self._by_value(scheme.design)
+        return min(ways, key=lambda work: work.seconds)
 
     def noise(self, scheme: Scheme) -> float:
         return EQUAL_WITHIN

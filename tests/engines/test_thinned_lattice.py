@@ -42,6 +42,8 @@ def test_strided_paths_have_the_moments_of_a_bridge(sizes):
     share = sizes[0] / total
     bridge = np.minimum.outer(ends, ends) * (total - np.maximum.outer(ends, ends)) / (total - 1)
     assert abs(law.log_mgf) < max(math.exp(lattice.log_dropped), 1e-11)
+    single = connect(Design(sizes), Diagonals.of(samples, ends, strides, 30.0), 30.0, np.float32)
+    np.testing.assert_array_equal(single.log_weights, lattice.log_weights.astype(np.float32))
     assert law.mean == pytest.approx(share * ends.sum(), rel=1e-10)
     assert law.spread**2 == pytest.approx(share * (1 - share) * bridge.sum(), rel=1e-8)
 

@@ -9,6 +9,7 @@ import pytest
 from scipy import stats
 
 import exactstats as es
+from exactstats.engines.pairwise_ranks import pair_rank_sums
 
 GROUPS = {"a": [1, 2, 5, 9], "b": [3, 4, 7, 10], "c": [6, 8, 11, 12]}
 
@@ -104,3 +105,21 @@ def test_tables_and_json():
 def test_bad_input(options, message):
     with pytest.raises(es.InputError, match=message):
         es.pairwise(**{"samples": GROUPS, **options})
+
+
+@pytest.mark.parametrize("decimals", [12, 1])
+@pytest.mark.parametrize("pairs", [((0, 1), (0, 2), (0, 3), (1, 2), (2, 3)), ((0, 2), (3, 2))])
+def test_the_rank_sums_of_pairs_are_scipys(pairs, decimals):
+    generator, sizes = np.random.default_rng(3), np.array([30, 1, 45, 12])
+    values = np.sort(generator.normal(size=sizes.sum()).round(decimals))
+    cuts = np.append(np.unique(values, return_index=True)[1], len(values))
+    labels = generator.permuted(
+        np.tile(np.arange(4, dtype=np.uint16).repeat(sizes), (5, 1)), axis=1
+    )
+    for (x, y), sums in zip(
+        pairs, pair_rank_sums(labels, cuts, sizes, np.array(pairs)), strict=True
+    ):
+        for row, found in zip(labels, sums.T, strict=True):
+            ranks = stats.rankdata(np.append(values[row == x], values[row == y]))
+            ranks -= len(ranks) // 2 + 1
+            assert found.tolist() == [ranks[: sizes[x]].sum(), ranks.sum(), ranks @ ranks]

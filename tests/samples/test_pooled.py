@@ -261,7 +261,7 @@ def test_samples_past_the_limit_are_refused(x):
 def test_many_samples_are_refused():
     with pytest.raises(TooLargeError, match="1,001 samples"):
         pool([[1]] * 1001, ["x"] * 1001, nan_policy="raise", digits=None)
-    samples = np.arange(100_000).reshape(1000, 100)
+    samples = np.arange(200_000).reshape(1000, 200)
     with limits(memory=1e8), pytest.raises(TooLargeError, match="ranking 1,000 samples"):
         pool(list(samples), ["x"] * 1000, nan_policy="raise", digits=None)
 

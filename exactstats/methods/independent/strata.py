@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property, partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -22,9 +23,14 @@ from exactstats.methods.independent.summands import CONSTANT, PATTERN_CALLS, Gri
 from exactstats.null.integer_scale import IntegerScale
 from exactstats.statistics.stratified import SUM_BITS, Stratified
 
+if TYPE_CHECKING:
+    from exactstats.engines.convolution import DensePlan
+
 # On a grid, irrational scores give parts that only transforms can add up. Those take about a second
 # when the steps, the root of the number of strata and the number of designs have this product.
 FINEST_PRODUCT = 1.8e6
+# Each value of a stratum's law is held in all its forms: rescaled, mirrored and on a grid.
+BYTES_PER_VALUE = 130
 
 
 def _ends(design: Design, scores: Ints) -> tuple[int, int]:
@@ -36,6 +42,12 @@ def _ends(design: Design, scores: Ints) -> tuple[int, int]:
 def _log_sums(design: Design) -> float:
     """The logarithm of a bound on the number of different sums."""
     return min(log_assignments(design.sizes), float(np.log1p(np.sort(design.blocks)[:-1]).sum()))
+
+
+def _most_values(design: Design, scores: Ints) -> float:
+    """A bound on the number of different sums, from their spacing too."""
+    (least, most), step = _ends(design, scores), int(np.gcd.reduce(scores - scores.min())) or 1
+    return math.exp(min(math.log((most - least) // step + 1), _log_sums(design)))
 
 
 def _listed(design: Design, scores: Ints) -> Part:
@@ -62,8 +74,7 @@ def _listed(design: Design, scores: Ints) -> Part:
     return Part.counted(sums - sums[0], counts)
 
 
-def _convolved(design: Design, scores: Ints) -> Part:
-    """The law from the shift algorithm on the stratum's lattice."""
+def _plan(design: Design, scores: Ints) -> "DensePlan":
     from exactstats.engines.convolution import DensePlan
     from exactstats.engines.lattice_building import build, estimate_size
     from exactstats.engines.sum_bounds import Sums
@@ -71,14 +82,20 @@ def _convolved(design: Design, scores: Ints) -> Part:
     lattice = build(design, math.inf, estimate_size(design, math.inf))
     before, after = lattice.ends(slice(None))
     sums = Sums.of(lattice, (after[0] - before[0]) * scores[lattice.layer[lattice.source]])
-    plan, log_total = DensePlan(sums, sums.least, sums.most), lattice.log_paths
-    weights = plan.run(COUNTS if log_total < LOG_RANGE else CHANCES).weights
+    return DensePlan(sums, sums.least, sums.most)
+
+
+def _convolved(design: Design, scores: Ints) -> Part:
+    """The law from the shift algorithm on the stratum's lattice, which is too large to keep."""
+    log_total = log_assignments(design.sizes)
+    weights = _plan(design, scores).run(COUNTS if log_total < LOG_RANGE else CHANCES).weights
     values = np.flatnonzero(weights)
 
     def counts() -> Array:
+        plan = _plan(design, scores)
         return whole_counts(lambda ring: plan.run(ring).weights[values], log_total)
 
-    counting = _convolving(design, sums.most - sums.least).times(3 * primes_for(log_total))
+    counting = _convolving(design, int(values[-1])).times(3 * primes_for(log_total))
     return Part(values, weights[values] / weights.sum(), log_total, counts, counting)
 
 
@@ -135,6 +152,8 @@ def _parts(laws: Sequence[Part], repeats: Sequence[int]) -> Parts:
 def _of_rational(statistic: Stratified) -> Summands:
     """On the strata's common unit, or where that is too fine, rounded to the finest that fits."""
     scores, repeats = statistic.scores, statistic.repeats
+    require(Work(calls=PATTERN_CALLS / 5 * len(scores)))
+    require(Work(bytes=BYTES_PER_VALUE * sum(_most_values(s.design, s.whole) for s in scores)))
     laws = _laws([each.design for each in scores], [each.whole for each in scores])
     units = [step * each.unit for (step, _), each in zip(laws, scores, strict=True)]
     offset, span = Fraction(0), Fraction(0)

@@ -14,6 +14,9 @@ from exactstats.statistics.park import Partial
 # Below this a sum of probabilities has lost terms to underflow, and logarithms take over.
 TINY = 1e-280
 
+# The pieces of a margin are merged whenever they have grown by so many values.
+MERGED_AFTER = 1 << 18
+
 
 @dataclass(frozen=True)
 class Margin:
@@ -97,21 +100,24 @@ def _weighed(engine: JointEngine) -> list[tuple[Array, Floats, Floats | None]]:
         for piece, values in zip(pieces, chunk.sums, strict=True):
             if chunk.logs is not None:
                 piece.append((values, chunk.logs))
-                continue
-            across = tuple(axis for axis, length in enumerate(values.shape) if length == 1)
-            weights = chunk.weights.sum(axis=across).ravel()
-            piece.append((values.ravel()[weights > 0], weights[weights > 0]))
-    margins: list[tuple[Array, Floats, Floats | None]] = []
-    for piece in pieces:
-        values, weights = (np.concatenate(column) for column in zip(*piece, strict=True))
-        order = np.argsort(values)
-        values, weights = values[order], weights[order]
-        starts = np.flatnonzero(np.concatenate(([True], values[1:] != values[:-1])))
-        if not logarithmic:
-            margins.append((values[starts], np.add.reduceat(weights, starts), None))
-            continue
-        top = np.maximum.reduceat(weights, starts)
-        scaled = np.exp(weights - np.repeat(top, np.diff(starts, append=len(values))))
-        logs = top + np.log(np.add.reduceat(scaled, starts))
-        margins.append((values[starts], np.exp(logs), logs))
-    return margins
+            else:
+                across = tuple(axis for axis, length in enumerate(values.shape) if length == 1)
+                weights = chunk.weights.sum(axis=across).ravel()
+                piece.append((values.ravel()[weights > 0], weights[weights > 0]))
+            if sum(len(each) for each, _ in piece) > 2 * len(piece[0][0]) + MERGED_AFTER:
+                piece[:] = [_merged(piece, logarithmic)]
+    merged = (_merged(piece, logarithmic) for piece in pieces)
+    return [(v, np.exp(w), w) if logarithmic else (v, w, None) for v, w in merged]
+
+
+def _merged(pieces: list[tuple[Array, Floats]], logarithmic: bool) -> tuple[Array, Floats]:
+    """The different values in order, each with its total weight or the logarithm of that."""
+    values, weights = (np.concatenate(column) for column in zip(*pieces, strict=True))
+    order = np.argsort(values)
+    values, weights = values[order], weights[order]
+    starts = np.flatnonzero(np.concatenate(([True], values[1:] != values[:-1])))
+    if not logarithmic:
+        return values[starts], np.add.reduceat(weights, starts)
+    top = np.maximum.reduceat(weights, starts)
+    scaled = np.exp(weights - np.repeat(top, np.diff(starts, append=len(values))))
+    return values[starts], top + np.log(np.add.reduceat(scaled, starts))

@@ -125,6 +125,7 @@ def test_a_large_exact_critical_value_is_the_last_that_fits(name, sizes):
         ("zc", (3, 1000), 1.0, None, "exact"),
         ("bws", (1, 20_000), 1.0, None, "exact"),
         ("za", (10,) * 8, 1.0, None, "monte-carlo"),
+        ("ad", (400,) * 6, 0.1, None, "monte-carlo"),
         ("ad", (30_000, 30_001), 0.01, None, "numerical"),
         ("ad", (30_000, 30_001), 0.01, 3, "numerical"),
     ],

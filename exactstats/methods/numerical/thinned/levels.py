@@ -13,7 +13,7 @@ from exactstats.design import Design
 from exactstats.engines import tilting
 from exactstats.engines.diagonals import Diagonals
 from exactstats.engines.inversion import transform_work, usual_rows
-from exactstats.engines.thinned_lattice import connect, estimate_nodes, weight_type
+from exactstats.engines.thinned_lattice import connect, estimate_nodes
 from exactstats.methods.numerical.fourier import SMOOTH_SAMPLE, USUAL_TERMS, Effort
 from exactstats.methods.numerical.thinned.charges import edge_costs
 from exactstats.methods.numerical.thinned.extrapolation import Level
@@ -79,7 +79,6 @@ class Levels:
     def __init__(self, statistic: PathStatistic, design: Design, settings: Settings) -> None:
         self.costs, self.settings = BlockCosts(statistic, design), settings
         self._bytes = LEVELS_BYTES[LARGE_DATA < design.total <= MAX_VALUES]
-        self._edge_bytes = BYTES_PER_EDGE + weight_type(self.costs.samples).itemsize
         self._built: dict[tuple[Steps, float, int], Level] = {}
         self._resolutions: dict[float, list[Steps]] = {}
         self._triples: dict[float, list[list[Steps]]] = {}
@@ -100,6 +99,14 @@ class Levels:
     def _chooser(self) -> StepChooser:
         return StepChooser(self.costs, self.profile, self.settings.aliasing)
 
+    def _weight_type(self, steps: Steps) -> type:
+        """Three samples are short of memory. Single precision errs by about 2e-8 of a tail, which
+        is far below what merging their steps does."""
+        return np.float32 if len(self.costs.design.sizes) > 2 and steps.merged.any() else np.float64
+
+    def _edge_bytes(self, steps: Steps) -> int:
+        return BYTES_PER_EDGE + np.dtype(self._weight_type(steps)).itemsize
+
     def work(self, steps: Steps, depth: float) -> Work:
         """What one level takes, with a usual series."""
         edges = self._chooser.edges(steps, depth)
@@ -110,7 +117,7 @@ class Levels:
         nodes = estimate_nodes(self.costs.samples, steps.ends, steps.strides, depth)
         rows = usual_rows(nodes, len(steps.ends))
         series = transform_work(total, single + total / 10, USUAL_TERMS // 2, rows)
-        memory = total * self._edge_bytes + nodes * BYTES_PER_NODE
+        memory = total * self._edge_bytes(steps) + nodes * BYTES_PER_NODE
         return (each.times(total) + costing + series).holding(memory)
 
     def resolutions(self, depth: float) -> list[Steps]:
@@ -192,7 +199,7 @@ class Levels:
     def together(self, chosen: list[Steps], depth: float, sign: int) -> list[Level]:
         """These levels. Those of other depths are let go first, if they do not fit beside them."""
         own = {key: level for key, level in self._built.items() if key[1] == depth}
-        held = self._edge_bytes * sum(level.lattice.edges for level in self._built.values())
+        held = sum(self._edge_bytes(key[0]) * at.lattice.edges for key, at in self._built.items())
         new = (self.work(steps, depth).bytes for steps in chosen if (steps, depth, sign) not in own)
         if held + sum(new) > self._bytes:
             self._built = own
@@ -202,7 +209,7 @@ class Levels:
         work, costs, precision = self.work(steps, depth), self.costs, self.settings.precision
         require(work)
         diagonals = Diagonals.of(costs.samples, steps.ends, steps.strides, depth)
-        lattice = connect(costs.design, diagonals, depth)
+        lattice = connect(costs.design, diagonals, depth, self._weight_type(steps))
         cost = edge_costs(costs, self.profile, steps, diagonals, lattice, precision.depth)
         lost, within = self._chooser.lost_variance(steps), self._chooser.within_blocks(steps)
         uneven = (
