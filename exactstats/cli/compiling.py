@@ -144,6 +144,7 @@ def _with_data() -> Iterator[Callable[[], object]]:
             yield partial(test, method=method, n_resamples=RESAMPLES, rng=0)
     yield partial(es.pvalue, "ks", (3_000,), 0.2)
     yield partial(es.pairwise, [x[:3], y[:3], z[:3]], adjust="max")
+    yield partial(es.pairwise, [x, y, z], adjust="max", method="monte-carlo", n_resamples=RESAMPLES)
     yield lambda: es.two_sample(*tenths, "wilcoxon").confidence_interval()
     yield lambda: es.paired(*tenths).confidence_interval()
     yield partial(es.band, x, statistic="berk-jones")

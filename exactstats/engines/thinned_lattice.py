@@ -85,7 +85,8 @@ def connect(
     room = EDGES_PER_CALL + int(np.diff(first_node).max())
     # The arrays fill from their end, and the part that stays empty takes no memory.
     free = room + int(1.5 * estimate_edges(samples, diagonals.ends, diagonals.strides, depth).sum())
-    target, log = np.empty(free, dtype=np.int32), np.empty(free, weight_type)
+    log: Array = np.empty(free, weight_type)
+    target = np.empty(free, dtype=np.int32)
     while stop:
         if free < room:
             more = room + len(log) // 2

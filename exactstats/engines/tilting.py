@@ -21,6 +21,8 @@ from exactstats.kinds import Array, Floats, Ints
 EDGE_WORK = Work(special=1, scalar=3)
 # A small lattice is swept in one call, again and again, so up to this many transitions are kept.
 KEPT_TRANSITIONS = 1 << 18
+# A strong tilt leaves a single value. Its spread is taken as this over the rate, to scale by.
+LEAST_SPREAD = 1e-12
 
 
 @light_kernel
@@ -115,7 +117,8 @@ class TiltedChain:
             if lattice.images is not None and span[0] == 0:
                 rest[1 : lattice.first_node[2]] += rest[lattice.images]
             _sweep(*self._graph, rest, *span)
-        self.law = Tilt(rate, float(rest[0, 0]), float(rest[0, 1]), math.sqrt(rest[0, 2]))
+        spread = max(math.sqrt(rest[0, 2]), LEAST_SPREAD / abs(rate) if rate else 0.0)
+        self.law = Tilt(rate, float(rest[0, 0]), float(rest[0, 1]), spread)
         self._log_rest = rest[:, 0].copy()
         self._kept: dict[tuple[int, int], Floats] = {}
 
@@ -147,11 +150,12 @@ def outer_point(lattice: Lattice, cost: Floats, base: Tilt, depth: float, sign: 
     step = math.sqrt(2 * depth) / base.spread
     if sign * base.rate < 0:
         step = min(step, 2 * abs(base.rate))
-    best, mean = reach(step)
-    while mean > best:
+    point, mean = reach(step)
+    best = point
+    while mean > point:
         step /= 2
-        shorter, mean = reach(step)
-        best = min(best, shorter)
+        point, mean = reach(step)
+        best = min(best, point)
     return sign * min(best, reach(step * math.sqrt(2))[0])
 
 
