@@ -3,7 +3,7 @@
 Each time is that of the compiled loop alone, on one core, during the call that is named. The limit
 is the time of the plainest loop that the work cannot do without, on data that fit the fastest
 cache. The vectors are read from the compiled code. A merge has none, since each of its steps
-waits for the one before. A row of 32 doubles takes as many registers as the processor needs for it.
+waits for the one before. A row of 32 doubles fills four registers of this processor.
 """
 
 import os
