@@ -1,6 +1,6 @@
 """One step of the lattice path, in the terms in which statistics are written."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -42,9 +42,12 @@ class Step:
         from gmpy2 import mpq
 
         lift = np.frompyfunc(mpq, 1, 1)
-        if (largest := max(design.sizes)) < before.size and before.dtype.kind == "i":
-            lift = lift(np.arange(largest + 1)).take
-        return cls(lift(before), lift(after), lift(sizes), design.alternative)
+        if design.total < before.size:
+            lift = lift(np.arange(design.total + 1)).take
+        whole = Step(before.astype(np.int64), after.astype(np.int64), sizes)
+        return _RationalStep(
+            lift(whole.before), lift(whole.after), lift(sizes), design.alternative, whole=whole
+        )
 
     @cached_property
     def total(self) -> Any:
@@ -99,11 +102,28 @@ class Step:
     @property
     def gap(self) -> Array:
         """`edf` minus `pooled_edf`, with no digits lost to cancellation."""
-        excess = self.total * self.after - self.sizes * self.end
-        return np.asarray(excess / (self.sizes * self.total))
+        return np.asarray(self._excess / (self.sizes * self.total))
+
+    @property
+    def _excess(self) -> Array:
+        return np.asarray(self.total * self.after - self.sizes * self.end)
 
     @property
     def mid_gap(self) -> Array:
         """`mid_edf` minus `pooled_mid_edf`, with no digits lost to cancellation."""
         excess = self.total * (self.before + self.after) - self.sizes * (self.start + self.end)
         return np.asarray(excess / (2 * self.sizes * self.total))
+
+
+@dataclass(frozen=True)
+class _RationalStep(Step):
+    """The same step in `whole` numbers spares the rational arithmetic on counts, which is slow."""
+
+    whole: Step = field(kw_only=True)
+
+    @property
+    def gap(self) -> Array:
+        from gmpy2 import mpq
+
+        whole = self.whole
+        return np.asarray(np.frompyfunc(mpq, 2, 1)(whole._excess, whole.sizes * whole.total))

@@ -46,10 +46,11 @@ CASES = [
     case("ks", TWENTY, 1),
     case("kuiper", (100_000, 100_001)),
     case("ad", (30,) * 4),
+    case("ad", (40,) * 4),
     case("ad", (10,) * 5),
     Case(
-        "`ad`, 4 samples of 30, p near 1e-12",
-        lambda: es.pvalue("ad", (30,) * 4, 31.0, rng=0),
+        "`ad`, 4 samples of 40, p near 1e-12",
+        lambda: es.pvalue("ad", (40,) * 4, 31.0, rng=0),
         memory=True,
     ),
     Case(

@@ -125,7 +125,7 @@ CASES = {
     "monte-carlo: random paths with tabled costs": [groups("ad", 200, 200, n_resamples=199_999)],
     "numerical: Fourier inversion on the lattice": [
         groups("ad", 500, 501),
-        groups("ad", 2200, 2201),
+        groups("ad", 4500, 4501),
     ],
     "numerical: Fourier inversion on thinned lattices": [groups("ad", 100_000, 100_001)],
     "bounded: shift algorithm on rounded costs": [groups("ad", 30, 31)],
