@@ -49,7 +49,7 @@ CASES = [
     case("ad", (40,) * 4),
     case("ad", (10,) * 5),
     Case(
-        "`ad`, 4 samples of 40, p near 1e-12",
+        "`ad`, 4 samples of 40, p near 2e-14",
         lambda: es.pvalue("ad", (40,) * 4, 31.0, rng=0),
         memory=True,
     ),
