@@ -2,6 +2,7 @@
 
 import gc
 import tracemalloc
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -43,12 +44,22 @@ def test_the_arrays_of_auto_fit_its_memory(test, arguments, method):
         tracemalloc.stop()
 
 
-def test_a_refused_method_leaves_no_lattice_for_the_garbage_collector():
+def refused_by_name(x, y):
+    with suppress(es.TooLargeError):
+        return es.two_sample(x, y, "ad", method="exact").method
+    return "refused"
+
+
+@pytest.mark.parametrize(
+    ("test", "outcome"),
+    [(lambda x, y: es.two_sample(x, y, "ad").method, "numerical"), (refused_by_name, "refused")],
+)
+def test_a_refused_method_leaves_no_lattice_for_the_garbage_collector(test, outcome):
     gc.collect()
     gc.disable()
     try:
         before = sum(isinstance(each, Lattice) for each in gc.get_objects())
-        assert es.two_sample(*normal(300, 301), "ad").method == "numerical"
+        assert test(*normal(300, 301)) == outcome
         assert sum(isinstance(each, Lattice) for each in gc.get_objects()) == before
     finally:
         gc.enable()

@@ -121,12 +121,16 @@ class Planner:
         methods = self.in_order(self.applying(request, label), request)
         if not methods:
             raise self._unavailable(request)
-        for method in methods:
-            try:
-                return self.prepared(method, request)
-            except TooLargeError as error:
-                refused.append(error)
-        raise min(refused, key=_refused_seconds)
+        try:
+            for method in methods:
+                try:
+                    return self.prepared(method, request)
+                except TooLargeError as error:
+                    refused.append(error)
+            raise min(refused, key=_refused_seconds)
+        finally:
+            # As in `require`, their tracebacks would make a cycle that holds the request's arrays.
+            refused.clear()
 
     def in_order(self, methods: Iterable[Method], request: Request) -> list[Method]:
         """Methods with one label, in the order in which to try them: exact ones by their work."""
