@@ -44,10 +44,15 @@ def _log_sums(design: Design) -> float:
     return min(log_assignments(design.sizes), float(np.log1p(np.sort(design.blocks)[:-1]).sum()))
 
 
+def _spacing(design: Design, scores: Ints) -> tuple[int, int]:
+    """The step between sums, and how many steps part the least sum from the greatest."""
+    (least, most), step = _ends(design, scores), int(np.gcd.reduce(scores - scores.min())) or 1
+    return step, (most - least) // step
+
+
 def _most_values(design: Design, scores: Ints) -> float:
     """A bound on the number of different sums, from their spacing too."""
-    (least, most), step = _ends(design, scores), int(np.gcd.reduce(scores - scores.min())) or 1
-    return math.exp(min(math.log((most - least) // step + 1), _log_sums(design)))
+    return math.exp(min(math.log(_spacing(design, scores)[1] + 1), _log_sums(design)))
 
 
 def _listed(design: Design, scores: Ints) -> Part:
@@ -120,13 +125,12 @@ def _listing(design: Design) -> Work:
 
 def _stratum(design: Design, scores: Ints) -> tuple[Work, int, Callable[[], Part]]:
     """What a stratum's law takes; the unit of its values; and the law, less its least value."""
-    least, most = _ends(design, scores)
-    if least == most:
+    step, span = _spacing(design, scores)
+    if not span:
         return Work(), 0, lambda: CONSTANT
-    step = int(np.gcd.reduce(scores - scores.min()))
     reduced, listing = (scores - scores.min()) // step, _listing(design)
     if listing.seconds > Work(calls=PATTERN_CALLS).seconds:
-        convolving = _convolving(design, (most - least) // step)
+        convolving = _convolving(design, span)
         if convolving.seconds < listing.seconds:
             return convolving, step, partial(_convolved, design, reduced)
     return listing, step, partial(_listed, design, reduced)
